@@ -9,6 +9,11 @@ const alias = Object.entries(entries).map(([name, file]) => ({
   replacement: fileURLToPath(new URL(file, import.meta.url)),
 }));
 
+/** The folders of `test` that hold the behaviour suite. */
+const SUBJECTS =
+  `core http util sharing bodies lines credentials reporting standard plugins adapters
+  api streams pagination bridge trials`.split(/\s+/);
+
 /** A file named `x.node.test.js`, say, needs what only some runtimes have. */
 const SUFFIXES = ['node', 'server', 'workerd', 'browser'];
 
@@ -19,7 +24,7 @@ function behaviour(name: string, suffixes: string[], more: TestProjectInlineConf
     resolve: { alias },
     test: {
       name,
-      include: ['test/{core,http,plugins,adapters,api}/**/*.test.js'],
+      include: [`test/{${SUBJECTS.join()}}/**/*.test.js`],
       exclude: SUFFIXES.filter((suffix) => !suffixes.includes(suffix)).map(
         (suffix) => `**/*.${suffix}.test.js`,
       ),
