@@ -107,6 +107,7 @@ async function* readEvents(
     failures = worked || first ? 0 : failures + 1;
     if (failures >= policy.retries || !canResend({ ...sent, method })) {
       if (error) throw error;
+      if (until !== undefined) throw new NetworkError(sent, 'the stream ended before its until');
       if (!failures) return;
       throw new NetworkError(sent, `the stream closed with no event on ${failures} reconnects`);
     }

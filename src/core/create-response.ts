@@ -1,4 +1,5 @@
 import { toHeaders } from '../http/headers.js';
+import { printable } from './printing.js';
 import type { HeadersInput, HttpRequest, HttpResponse } from './types.js';
 
 export interface ResponseParts<Data = unknown> {
@@ -26,7 +27,7 @@ export function createResponse<Data = unknown>(
     throw new RangeError(`createResponse() needs a status from 200 to 599, not ${status}`);
   }
   const body = toBytes(parts.body ?? '');
-  return {
+  return printable({
     status,
     statusText,
     ok: status < 300,
@@ -34,8 +35,8 @@ export function createResponse<Data = unknown>(
     url: request.url,
     body,
     data: ('data' in parts ? parts.data : body) as Data,
-    request,
-  };
+    request: printable(request),
+  });
 }
 
 function toBytes(body: string | Uint8Array | ArrayBuffer): Uint8Array<ArrayBuffer> {

@@ -1,6 +1,7 @@
 import { relay } from '../http/streams.js';
 import { stateOf } from './call-state.js';
 import { transportFailure } from './errors.js';
+import { printable } from './printing.js';
 import type { HttpRequest, HttpResponse } from './types.js';
 
 /** How a plugin takes part in reading a whole body. See `read-chunks.ts`. */
@@ -28,5 +29,14 @@ export async function readResponse(request: ReadingRequest, response: Response):
       : new Uint8Array(
           await (request.read?.(request, response) ?? response.arrayBuffer()).catch(fail),
         );
-  return { status, statusText, ok, headers, url: url || request.url, body, data: body, request };
+  return printable({
+    status,
+    statusText,
+    ok,
+    headers,
+    url: url || request.url,
+    body,
+    data: body,
+    request: printable(request),
+  });
 }

@@ -2,13 +2,31 @@ import { isStream } from './body.js';
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
-/** A stream of what `read` takes from `source`. It reads only as fast as it is read. */
+/** Reads one chunk of a body. */
+export type Reader = Pick<ReadableStreamDefaultReader<Bytes>, 'read' | 'cancel'>;
+
+/**
+ * A stream of what `read` takes from `source`. It reads only as fast as it is read. A read that a
+ * cancellation interrupts rejects, where the source's own would end like a whole body.
+ */
 export function relay(
   source: ReadableStream<Bytes>,
-  read: (reader: ReadableStreamDefaultReader<Bytes>) => Promise<{ value?: Bytes | undefined }>,
+  read: (reader: Reader) => Promise<{ value?: Bytes | undefined }>,
   onCancel?: (reason: unknown) => void,
 ): ReadableStream<Bytes> {
-  const reader = source.getReader();
+  const own = source.getReader();
+  let cancelled = false;
+  const reader: Reader = {
+    read: () =>
+      own.read().then((chunk) => {
+        if (cancelled) throw new Error('The body was cancelled');
+        return chunk;
+      }),
+    cancel(reason) {
+      cancelled = true;
+      return own.cancel(reason);
+    },
+  };
   return new ReadableStream(
     {
       pull: (controller) =>

@@ -33,7 +33,7 @@ export function pathParams({ missing }: PathParamsSettings = {}): Plugin<PathPar
     let used = false;
 
     const filled = path.replace(
-      /\{([a-z][\w-]*)\}|:([a-z]\w*)/gi,
+      /\{([a-z_$][\w$-]*)\}|:([a-z]\w*)/gi,
       (placeholder: string, braced: string | undefined, bare: string, offset: number) => {
         const name = braced ?? bare;
         const known = Object.hasOwn(params, name);
