@@ -1,13 +1,10 @@
 export { xhrAdapter } from './adapters/xhr.js';
 export type { Api, ApiDefinition, Endpoint, EndpointOptions, Endpoints } from './api/api-types.js';
 export { defineApi } from './api/define-api.js';
-export { http } from './api/http.js';
-export { links } from './api/links.js';
-export { type PaginateOptions, paginate } from './api/paginate.js';
 export { type Resource, type ResourceSettings, resource } from './api/resource.js';
-export { type StreamNdjsonOptions, streamNdjson } from './api/stream-ndjson.js';
-export { toFetch } from './api/to-fetch.js';
-export { toResponse } from './api/to-response.js';
+export type { DecodeOptions } from './bodies/format.js';
+export { toFetch } from './bridge/to-fetch.js';
+export { toResponse } from './bridge/to-response.js';
 export { at, type Stage } from './core/at.js';
 export { type ClientSettings, createClient } from './core/client.js';
 export type { Call, Client, ParamValue } from './core/client-types.js';
@@ -41,22 +38,31 @@ export type {
   RequestBody,
   StreamResponse,
 } from './core/types.js';
+export type { AuthOptions } from './credentials/credentials.js';
+export { links } from './pagination/links.js';
+export { type PaginateOptions, paginate } from './pagination/paginate.js';
 export { type BasicAuthSettings, basicAuth } from './plugins/auth/basic-auth.js';
 export { type BearerAuthSettings, bearerAuth } from './plugins/auth/bearer-auth.js';
 export { type CookieJar, cookies } from './plugins/auth/cookies.js';
-export type { AuthOptions } from './plugins/auth/credentials.js';
 export { type CodecSettings, codec } from './plugins/formats/codec.js';
 export { type FormOptions, type FormSettings, form } from './plugins/formats/form.js';
-export type { DecodeOptions } from './plugins/formats/format.js';
 export { type JsonOptions, type JsonSettings, json } from './plugins/formats/json.js';
-export { type MultipartOptions, multipart } from './plugins/formats/multipart.js';
-export type { MultipartPart } from './plugins/formats/multipart-parts.js';
-export { type NdjsonOptions, type NdjsonSettings, ndjson } from './plugins/formats/ndjson.js';
+export { type MultipartOptions, multipart } from './plugins/formats/multipart/multipart.js';
+export type { MultipartPart } from './plugins/formats/multipart/parts.js';
+export {
+  type NdjsonOptions,
+  type NdjsonSettings,
+  ndjson,
+} from './plugins/formats/ndjson/ndjson.js';
 export { text } from './plugins/formats/text.js';
 export { type ValidateOptions, validate } from './plugins/formats/validate.js';
 export { type XmlOptions, type XmlSettings, xml } from './plugins/formats/xml.js';
-export type { LogLevel, LogRecord } from './plugins/observe/log-record.js';
-export { type LoggerOptions, type LoggerSettings, logger } from './plugins/observe/logger.js';
+export type { LogLevel, LogRecord } from './plugins/observe/logger/log-record.js';
+export {
+  type LoggerOptions,
+  type LoggerSettings,
+  logger,
+} from './plugins/observe/logger/logger.js';
 export {
   type TelemetryEvent,
   type TelemetrySettings,
@@ -80,7 +86,7 @@ export {
 } from './plugins/resilience/circuit-breaker.js';
 export { type DeadlineOptions, deadline } from './plugins/resilience/deadline.js';
 export { type HttpErrorsOptions, httpErrors } from './plugins/resilience/http-errors.js';
-export { type RateLimitSettings, rateLimit } from './plugins/resilience/rate-limit.js';
+export { type RateLimitSettings, rateLimit } from './plugins/resilience/rate-limit/rate-limit.js';
 export { type RetryOptions, type RetrySettings, retry } from './plugins/resilience/retry.js';
 export { type SizeLimitOptions, sizeLimit } from './plugins/resilience/size-limit.js';
 export {
@@ -88,9 +94,8 @@ export {
   type TimeoutSettings,
   timeout,
 } from './plugins/resilience/timeout.js';
-export { type StandardOptions, type StandardSettings, standard } from './plugins/standard.js';
-export { type CompressSettings, compress } from './plugins/transport/compress.js';
-export { type DedupeOptions, dedupe } from './plugins/transport/dedupe.js';
+export { type CompressSettings, compress } from './plugins/transport/compress/compress.js';
+export { type DedupeOptions, dedupe } from './plugins/transport/dedupe/dedupe.js';
 export {
   type FollowRedirectsSettings,
   followRedirects,
@@ -100,3 +105,6 @@ export {
   methodOverride,
 } from './plugins/transport/method-override.js';
 export { type Progress, type ProgressOptions, progress } from './plugins/transport/progress.js';
+export { http } from './standard/http.js';
+export { type StandardOptions, type StandardSettings, standard } from './standard/standard.js';
+export { type StreamNdjsonOptions, streamNdjson } from './streams/stream-ndjson.js';

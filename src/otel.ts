@@ -1,1 +1,4 @@
-export { type OpenTelemetrySettings, openTelemetry } from './plugins/observe/open-telemetry.js';
+export {
+  type OpenTelemetrySettings,
+  openTelemetry,
+} from './plugins/observe/open-telemetry/open-telemetry.js';

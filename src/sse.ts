@@ -1,3 +1,3 @@
-export type { ServerEvent } from './api/event-parser.js';
-export type { ReconnectSettings } from './api/reconnect.js';
-export { type StreamEventsOptions, streamEvents } from './api/stream-events.js';
+export type { ServerEvent } from './streams/event-parser.js';
+export type { ReconnectSettings } from './streams/reconnect.js';
+export { type StreamEventsOptions, streamEvents } from './streams/stream-events.js';

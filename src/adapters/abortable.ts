@@ -1,5 +1,5 @@
 import { onAbort, throwIfAborted } from '../core/signals.js';
-import type { Bytes } from '../http/streams.js';
+import type { Bytes } from '../util/streams.js';
 import type { BodyReader } from './read-reply.js';
 
 /** Reads a body under a signal, as `fetch` does: an abort cancels the body and fails the read. */

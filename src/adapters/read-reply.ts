@@ -1,6 +1,6 @@
 import { readResponse } from '../core/read-response.js';
 import type { HttpRequest, HttpResponse } from '../core/types.js';
-import { type Bytes, concatBytes } from '../http/streams.js';
+import { type Bytes, concatBytes } from '../util/streams.js';
 
 /** A reply, less its body. */
 export type ReplyHead = Pick<Response, 'status' | 'statusText' | 'headers' | 'url' | 'redirected'>;

@@ -1,6 +1,6 @@
 import type { UploadingRequest } from '../core/upload.js';
 import { isStream } from '../http/body.js';
-import type { Bytes } from '../http/streams.js';
+import type { Bytes } from '../util/streams.js';
 import { abortableReader } from './abortable.js';
 import { type BodyReader, chunksOf } from './read-reply.js';
 

@@ -1,6 +1,6 @@
 import { pipeline, Readable, type Transform } from 'node:stream';
 import zlib from 'node:zlib';
-import type { Bytes } from '../http/streams.js';
+import type { Bytes } from '../util/streams.js';
 import { type BodyReader, chunksOf } from './read-reply.js';
 
 /** Each coding costs a decoder's memory. `fetch` in Node allows as many. */

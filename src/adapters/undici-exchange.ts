@@ -1,6 +1,6 @@
 import { type Dispatcher, util } from 'undici';
 import { onAbort } from '../core/signals.js';
-import type { Bytes } from '../http/streams.js';
+import type { Bytes } from '../util/streams.js';
 import type { BodyReader } from './read-reply.js';
 
 /** Bytes that may wait for a reader before the connection is paused. */

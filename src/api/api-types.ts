@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Client, OptionsArgument, ParamNames, ParamValue } from '../core/client-types.js';
 import type { CallOptions, HeadersInput, NoOptions, RequestBody } from '../core/types.js';
-import type { StandardOptions } from '../plugins/standard.js';
+import type { StandardOptions } from '../standard/standard.js';
 
 /**
  * Call options in a definition. A Standard Schema in place of a value checks what each call gives

@@ -1,4 +1,4 @@
-import { discard } from '../http/streams.js';
+import { discard } from '../util/streams.js';
 import { at } from './at.js';
 import { stateOf } from './call-state.js';
 import { checkFunction } from './settings.js';

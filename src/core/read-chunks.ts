@@ -1,4 +1,4 @@
-import { concatBytes } from '../http/streams.js';
+import { concatBytes } from '../util/streams.js';
 import type { ReadingRequest } from './read-response.js';
 import { throwIfAborted } from './signals.js';
 import type { HttpRequest } from './types.js';

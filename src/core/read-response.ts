@@ -1,4 +1,4 @@
-import { relay } from '../http/streams.js';
+import { relay } from '../util/streams.js';
 import { stateOf } from './call-state.js';
 import { transportFailure } from './errors.js';
 import { printable } from './printing.js';

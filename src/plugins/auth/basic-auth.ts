@@ -1,7 +1,7 @@
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
 import type { Plugin } from '../../core/types.js';
-import { type AuthOptions, checkLogin, wantsAuth } from './credentials.js';
+import { type AuthOptions, checkLogin, wantsAuth } from '../../credentials/credentials.js';
 
 export interface BasicAuthSettings {
   /** It cannot hold a colon. */

@@ -4,8 +4,13 @@ import { canResend } from '../../core/resend.js';
 import { checkFunction } from '../../core/settings.js';
 import { throwIfAborted, unlessAborted } from '../../core/signals.js';
 import type { HttpRequest, Plugin } from '../../core/types.js';
-import { type AuthOptions, authorized, isFromOwnOrigin, wantsAuth } from './credentials.js';
-import { sharedRefresh } from './shared-refresh.js';
+import {
+  type AuthOptions,
+  authorized,
+  isFromOwnOrigin,
+  wantsAuth,
+} from '../../credentials/credentials.js';
+import { sharedRefresh } from '../../credentials/shared-refresh.js';
 
 type Token = string | null | undefined;
 

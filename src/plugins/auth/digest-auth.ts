@@ -3,17 +3,17 @@ import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
 import { canResend } from '../../core/resend.js';
 import type { HttpResponse, Plugin } from '../../core/types.js';
-import { setBounded } from '../../http/bounded-map.js';
-import { parseChallenges } from '../../http/challenges.js';
-import { originOf } from '../../http/url.js';
-import type { CookieRequest } from './cookies.js';
 import {
   type AuthOptions,
   authorized,
   checkLogin,
   isFromOwnOrigin,
   wantsAuth,
-} from './credentials.js';
+} from '../../credentials/credentials.js';
+import { parseChallenges } from '../../http/challenges.js';
+import { originOf } from '../../http/url.js';
+import { setBounded } from '../../util/bounded-map.js';
+import type { CookieRequest } from './cookies.js';
 import { answer, type DigestSession, openSession, requestTarget } from './digest-answer.js';
 
 export interface DigestAuthSettings {

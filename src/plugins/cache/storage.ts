@@ -1,4 +1,4 @@
-import { setBounded } from '../../http/bounded-map.js';
+import { setBounded } from '../../util/bounded-map.js';
 import type { Entry } from './entry.js';
 import { decodeEntry, decodeIndex, encodeEntry, encodeIndex, type Index } from './format.js';
 import { keyOf, type Target, uniqueId, variantOf } from './keys.js';

@@ -1,10 +1,10 @@
+import { keepingCause } from '../../bodies/decode-cause.js';
+import { extraTypes } from '../../bodies/extra-types.js';
+import { type DecodeOptions, formatPlugin } from '../../bodies/format.js';
 import { checkFunction } from '../../core/settings.js';
 import type { Plugin, RequestBody } from '../../core/types.js';
 import { isBody } from '../../http/body.js';
 import { mediaType } from '../../http/media-type.js';
-import { keepingCause } from './decode-cause.js';
-import { extraTypes } from './extra-types.js';
-import { type DecodeOptions, formatPlugin } from './format.js';
 
 type Encoded = RequestBody | Uint8Array;
 

@@ -1,3 +1,5 @@
+import { bodyText } from '../../bodies/body-text.js';
+import { type DecodeOptions, formatPlugin } from '../../bodies/format.js';
 import { DecodeError } from '../../core/errors.js';
 import { checkChoice } from '../../core/settings.js';
 import type { HttpResponse, Plugin } from '../../core/types.js';
@@ -11,8 +13,6 @@ import {
   type Fields,
   toRecord,
 } from '../../http/url-encoding.js';
-import { bodyText } from './body-text.js';
-import { type DecodeOptions, formatPlugin } from './format.js';
 
 export interface FormSettings {
   /** How a list is written. Default: `'repeat'`, as in `a=1&a=2`. */

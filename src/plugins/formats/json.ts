@@ -1,7 +1,7 @@
+import { extraTypes } from '../../bodies/extra-types.js';
+import { type DecodeOptions, decodeJson, formatPlugin } from '../../bodies/format.js';
 import { checkFunction } from '../../core/settings.js';
 import type { Plugin } from '../../core/types.js';
-import { extraTypes } from './extra-types.js';
-import { type DecodeOptions, decodeJson, formatPlugin } from './format.js';
 
 export interface JsonSettings {
   /** Default: `JSON.parse`. With `false`, the plugin only encodes. */

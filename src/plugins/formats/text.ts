@@ -1,7 +1,7 @@
+import { bodyText } from '../../bodies/body-text.js';
+import { type DecodeOptions, formatPlugin } from '../../bodies/format.js';
 import * as order from '../../core/order.js';
 import type { Plugin } from '../../core/types.js';
-import { bodyText } from './body-text.js';
-import { type DecodeOptions, formatPlugin } from './format.js';
 
 /** Decodes the `text/*` replies that no other codec took, in the charset that they declare. */
 export function text(): Plugin<DecodeOptions> {

@@ -1,12 +1,12 @@
+import { bodyText } from '../../bodies/body-text.js';
+import { keepingCause } from '../../bodies/decode-cause.js';
+import { extraTypes } from '../../bodies/extra-types.js';
+import { type DecodeOptions, formatPlugin } from '../../bodies/format.js';
 import { checkFunction } from '../../core/settings.js';
 import type { HttpResponse, Plugin } from '../../core/types.js';
 import { isBody } from '../../http/body.js';
 import { decodeAs } from '../../http/charset.js';
 import { charsetOf } from '../../http/media-type.js';
-import { bodyText } from './body-text.js';
-import { keepingCause } from './decode-cause.js';
-import { extraTypes } from './extra-types.js';
-import { type DecodeOptions, formatPlugin } from './format.js';
 
 export interface XmlSettings {
   /** Makes `data` of a document, and throws if it is broken. Default: `data` is the text. */

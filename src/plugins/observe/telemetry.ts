@@ -2,7 +2,13 @@ import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
 import { checkFunction } from '../../core/settings.js';
 import type { HttpRequest, HttpResponse, Plugin } from '../../core/types.js';
-import { checkMetadata, type Metadata, metadataFor, observe, quietly } from './outcome.js';
+import {
+  checkMetadata,
+  type Metadata,
+  metadataFor,
+  observe,
+  quietly,
+} from '../../reporting/outcome.js';
 
 export interface TelemetrySettings {
   /** Labels for each event, or a function that gives them once for each call. */

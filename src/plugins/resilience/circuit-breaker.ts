@@ -5,11 +5,11 @@ import { place } from '../../core/placement.js';
 import { checkCount, checkFunction, checkKnown, checkNumber } from '../../core/settings.js';
 import { onAbort, throwIfAborted } from '../../core/signals.js';
 import type { HttpRequest, HttpResponse, Plugin } from '../../core/types.js';
-import { setBounded } from '../../http/bounded-map.js';
-import { discard } from '../../http/streams.js';
-import { clock } from './clock.js';
-import { holdTime } from './hold-time.js';
-import { originKey } from './origin-key.js';
+import { clock } from '../../sharing/clock.js';
+import { holdTime } from '../../sharing/hold-time.js';
+import { originKey } from '../../sharing/origin-key.js';
+import { setBounded } from '../../util/bounded-map.js';
+import { discard } from '../../util/streams.js';
 
 export type CircuitState = 'closed' | 'open' | 'half-open';
 

@@ -1,8 +1,8 @@
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
 import { checkLimit } from '../../core/settings.js';
+import { withTimeLimit } from '../../core/time-limit.js';
 import type { Plugin } from '../../core/types.js';
-import { withTimeLimit } from './time-limit.js';
 
 export interface DeadlineOptions {
   /** Milliseconds for the whole of this call, or `false` for no limit. */

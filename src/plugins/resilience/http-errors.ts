@@ -2,7 +2,7 @@ import { HttpError } from '../../core/errors.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
 import type { Plugin } from '../../core/types.js';
-import { discard } from '../../http/streams.js';
+import { discard } from '../../util/streams.js';
 
 /** A test that alone decides which statuses resolve, or a list of those that do besides 2xx. */
 export type AcceptStatus = ((status: number) => boolean) | readonly number[];

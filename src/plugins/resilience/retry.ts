@@ -11,7 +11,7 @@ import {
 import { sleep } from '../../core/signals.js';
 import type { HttpRequest, HttpResponse, Plugin } from '../../core/types.js';
 import { parseRetryAfter } from '../../http/retry-after.js';
-import { discard } from '../../http/streams.js';
+import { discard } from '../../util/streams.js';
 
 /** An attempt that failed: with a `response`, or else with an `error`. */
 export interface FailedAttempt {

@@ -1,8 +1,8 @@
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
 import { checkLimit } from '../../core/settings.js';
+import { withTimeLimit } from '../../core/time-limit.js';
 import type { Plugin } from '../../core/types.js';
-import { withTimeLimit } from './time-limit.js';
 
 export interface TimeoutSettings {
   /** The longest silence in a stream, in milliseconds. Default: no limit. */

@@ -7,7 +7,7 @@ import type { HttpRequest, Plugin } from '../../core/types.js';
 import type { UploadingRequest } from '../../core/upload.js';
 import { isStream } from '../../http/body.js';
 import { declaredSize, hasHiddenSize, sizeOf } from '../../http/body-size.js';
-import { type Bytes, relay } from '../../http/streams.js';
+import { type Bytes, relay } from '../../util/streams.js';
 
 /** How far a body has got, in bytes. */
 export interface Progress {

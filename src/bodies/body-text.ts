@@ -1,0 +1,31 @@
+import { DecodeError } from '../core/errors.js';
+import type { HttpResponse } from '../core/types.js';
+import { decodeAs, markedCharset } from '../http/charset.js';
+import { charsetOf } from '../http/media-type.js';
+
+/**
+ * The body as text, never with a replacement character. A byte-order mark decides, then the call's
+ * `charset`; else the first that fits of `preferred`, the declared charset and UTF-8.
+ */
+export function bodyText(
+  response: HttpResponse,
+  charset: string | undefined,
+  preferred?: string,
+): string {
+  const certain = markedCharset(response.body) ?? charset;
+  // A NUL this early is UTF-16 or UTF-32 read as something narrower. Where no label vouches for
+  // the text, so is another control character.
+  const attempt = (label: string | undefined, tooWide = /^.?\0/s) => {
+    const text = label && decodeAs(response.body, label);
+    return label && !tooWide.test(text ?? '') ? text : undefined;
+  };
+  const text = certain
+    ? attempt(certain)
+    : (attempt(preferred) ??
+      attempt(charsetOf(response.headers.get('content-type'))) ??
+      attempt('utf-8', /^.?[\0-\b]/s));
+  if (text === undefined) {
+    throw new DecodeError(response, 'the body fits no known encoding: set charset');
+  }
+  return text;
+}

@@ -1,0 +1,73 @@
+import { stateOf } from '../core/call-state.js';
+import * as order from '../core/order.js';
+import type { HttpResponse, StreamResponse } from '../core/types.js';
+import { isStream } from '../http/body.js';
+import { declaredSize } from '../http/body-size.js';
+import { discard } from '../util/streams.js';
+import { leavesDeflateRaw } from '../util/zlib.js';
+
+/** Headers that describe one connection (RFC 9110 §7.6.1). */
+const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'transfer-encoding', 'upgrade'];
+
+/** The content codings that `fetch` knows. */
+const DECODED = ['gzip', 'x-gzip', 'deflate', 'br', 'zstd', 'identity'];
+
+/**
+ * A native `Response` with a reply's status, headers and raw body, for a Worker or a server to
+ * return. Headers that are no longer true of the body are left out.
+ *
+ * @example return toResponse(await api.get('/report', { stream: true }));
+ */
+export function toResponse(response: HttpResponse | StreamResponse): Response {
+  const { status, statusText, body, request, headers: received } = withDataAsBody(response);
+  const headers = new Headers(received);
+  const named = headers.get('connection')?.match(/[\w-]+/g) ?? [];
+  for (const name of [...HOP_BY_HOP, ...named]) headers.delete(name);
+
+  const coding = headers.get('content-encoding');
+  const isHead = request.method === 'HEAD';
+  if (coding !== null && !isStillEncoded(coding, response)) {
+    headers.delete('content-encoding');
+    headers.delete('content-length');
+  } else if (!isHead && !isStream(body) && declaredSize(headers) !== body.length) {
+    headers.delete('content-length');
+  }
+
+  const isEmpty = isHead || [204, 205, 304].includes(status);
+  if (isEmpty) discard(body);
+  // Servers send reason phrases that the constructor refuses.
+  const reason = statusText.replace(/[^\t -~]/g, '');
+  return new Response(isEmpty ? null : body, { status, statusText: reason, headers });
+}
+
+/** A reply that a plugin made from `data` alone gets that as its body: text as it is, else JSON. */
+export function withDataAsBody<Reply extends HttpResponse | StreamResponse>(
+  response: Reply,
+): Reply {
+  const { body, data } = response;
+  if (isStream(body) || body.length || data === body || data === undefined) return response;
+  const isText = typeof data === 'string';
+  const headers = new Headers(response.headers);
+  if (!headers.has('content-type')) {
+    headers.set('content-type', isText ? 'text/plain;charset=UTF-8' : 'application/json');
+  }
+  const bytes = new TextEncoder().encode(isText ? data : JSON.stringify(data));
+  return { ...response, headers, body: bytes };
+}
+
+/** Runtimes keep `Content-Encoding` whether or not they have decoded the body. */
+function isStillEncoded(
+  contentEncoding: string,
+  { body, request }: HttpResponse | StreamResponse,
+): boolean {
+  const coding = contentEncoding.toLowerCase();
+  if (coding.match(/[^\s,]+/g)?.some((name) => !DECODED.includes(name))) return true;
+  if (isStream(body)) {
+    const inflates = stateOf(request).plugins?.some(({ kind }) => kind === order.compress);
+    return coding === 'deflate' && leavesDeflateRaw() && !inflates;
+  }
+  // Each format has a mark of its own at the start.
+  const mark = ((body[0] ?? 0) << 8) | (body[1] ?? 0);
+  if (coding === 'deflate') return mark >> 8 === 0x78 && mark % 31 === 0;
+  return coding === 'zstd' && mark === 0x28b5;
+}

@@ -1,8 +1,0 @@
-import { checkList } from '../../core/settings.js';
-import { mediaType } from '../../http/media-type.js';
-
-/** The media types of a `types` setting, in lower case and without their parameters. */
-export function extraTypes(types: readonly string[] = []): string[] {
-  checkList('types', types, 'string');
-  return types.map(mediaType);
-}

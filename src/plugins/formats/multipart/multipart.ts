@@ -1,0 +1,71 @@
+import { formatPlugin } from '../../../bodies/format.js';
+import { sendStreamed } from '../../../bodies/streamed-upload.js';
+import type { HttpRequest, HttpResponse, Next, Plugin } from '../../../core/types.js';
+import { isBody, isFormData } from '../../../http/body.js';
+import { mediaType } from '../../../http/media-type.js';
+import { type Parts, partStream } from './part-stream.js';
+import { isSource, type MultipartField, type MultipartPart, partsOf } from './parts.js';
+import { wholeBody } from './whole-body.js';
+
+type Entry = MultipartPart | readonly [name: string, field: MultipartField];
+
+export interface MultipartOptions {
+  /** A record of fields and files, a list or generator of parts, or a `FormData`. */
+  multipart?: Iterable<Entry> | AsyncIterable<Entry> | FormData | FieldRecord | undefined;
+}
+
+/** Any object but a list, since a value typed by an interface fits no index signature. */
+type FieldRecord =
+  | Readonly<Record<string, MultipartField | readonly MultipartField[]>>
+  | (object & { [Symbol.iterator]?: never });
+
+/**
+ * Sends the `multipart` option as `multipart/form-data`, or as the multipart type that the call's
+ * `Content-Type` names. A body with a stream in it is sent as it is read, and only once.
+ *
+ * @example api.post('/photos', { multipart: { title: 'Dawn', photo: file } })
+ */
+export function multipart(): Plugin<MultipartOptions> {
+  // The real body takes the empty one's place below, where a stream can see how the exchange ends.
+  const format: Plugin = formatPlugin({
+    option: 'multipart',
+    takes: () => false,
+    encode: () => '',
+  });
+  const convertParts: Plugin<MultipartOptions> = (request, next) => {
+    const given = request.options.multipart;
+    return format(request, given === undefined ? next : (sent) => sendParts(sent, next, given));
+  };
+  return Object.assign(convertParts, format);
+}
+
+async function sendParts(request: HttpRequest, next: Next, given: unknown): Promise<HttpResponse> {
+  if (Object(given) !== given || (isBody(given) && !isFormData(given))) {
+    throw new TypeError('Cannot send multipart: use a record of fields, or a list of parts');
+  }
+  const boundary = `toroid${crypto.getRandomValues(new Uint32Array(4)).join('-')}`;
+  const type = withoutBoundary(request.headers.get('content-type') ?? '');
+  request.headers.set('content-type', `${type}; boundary=${boundary}`);
+  const needsNames = mediaType(type) === 'multipart/form-data';
+  const stream = (parts: Parts) =>
+    sendStreamed(request, next, 'multipart', (onFailure) => partStream(parts, boundary, onFailure));
+
+  if (isSource(given)) return stream(generateParts(given as never, needsNames));
+  const entries = Symbol.iterator in Object(given) ? (given as []) : Object.entries(given as []);
+  const parts = [...entries].flatMap((entry) => partsOf(entry, needsNames));
+  return parts.some((part) => isSource(part.content))
+    ? stream(parts)
+    : next({ ...request, body: await wholeBody(parts, boundary) });
+}
+
+async function* generateParts(entries: AsyncIterable<unknown>, needsNames: boolean) {
+  for await (const entry of entries) yield* partsOf(entry, needsNames);
+}
+
+/** The multipart type that the request names, with its other parameters; else the default. */
+function withoutBoundary(contentType: string): string {
+  if (!mediaType(contentType).startsWith('multipart/')) return 'multipart/form-data';
+  // A quoted value can hold a semicolon.
+  const pieces = contentType.match(/(?:"(?:\\.|[^"\\])*"?|[^;"])+/g) ?? [];
+  return pieces.filter((piece) => !/^\s*(boundary\s*=|$)/i.test(piece)).join(';');
+}

@@ -1,0 +1,87 @@
+import { extraTypes } from '../../../bodies/extra-types.js';
+import { type DecodeOptions, formatPlugin } from '../../../bodies/format.js';
+import { sendStreamed } from '../../../bodies/streamed-upload.js';
+import { checkFunction } from '../../../core/settings.js';
+import type { Plugin } from '../../../core/types.js';
+import {
+  checkJsonLinesSettings,
+  isJsonLinesType,
+  type JsonLinesSettings,
+  jsonLinesReader,
+} from '../../../lines/json-lines.js';
+import { lineStream, type Values } from './line-stream.js';
+
+export interface NdjsonSettings extends JsonLinesSettings {
+  /** Writes one value, on one line. Default: `JSON.stringify`. */
+  stringify?: ((value: unknown) => string) | undefined;
+}
+
+export interface NdjsonOptions extends DecodeOptions {
+  /**
+   * Values to send as JSON lines. A collection, such as an array or a set, is an ordinary body. Any
+   * other iterable is read as the connection takes it, and is sent only once.
+   */
+  ndjson?: Iterable<unknown> | AsyncIterable<unknown> | undefined;
+}
+
+/**
+ * Sends the `ndjson` option as JSON lines, and decodes a whole JSON lines reply to an array.
+ *
+ * @example api.post('/import', { ndjson: [{ id: 1 }, { id: 2 }] })
+ */
+export function ndjson(settings: NdjsonSettings = {}): Plugin<NdjsonOptions> {
+  const { stringify = JSON.stringify, types } = settings;
+  checkFunction('stringify', stringify);
+  checkJsonLinesSettings(settings);
+  const known = extraTypes(types);
+
+  function toLine(value: unknown, index: number): string {
+    // A promise would be written as `{}`.
+    const text = value instanceof Promise ? undefined : stringify(value);
+    if (typeof text !== 'string' || (settings.stringify && /[\r\n]/.test(text))) {
+      throw new TypeError(`Cannot send ndjson: value ${index + 1} does not make one line of JSON`);
+    }
+    return `${text}\n`;
+  }
+
+  const convertBodies = formatPlugin<NdjsonOptions>({
+    option: 'ndjson',
+    contentType: 'application/x-ndjson',
+    takes: (type) => isJsonLinesType(type) || known.includes(type),
+    // A lazy body takes the empty one's place below, where it can see how the exchange ends.
+    encode: (values: Values) => (isCollection(values) ? Array.from(values, toLine).join('') : ''),
+    decode(response, charset) {
+      const values: unknown[] = [];
+      const read = jsonLinesReader(response, values, charset, settings);
+      read(response.body);
+      read();
+      return values;
+    },
+  });
+
+  const convertLines: Plugin<NdjsonOptions> = (request, next) => {
+    const values = request.options.ndjson;
+    if (values === undefined) return convertBodies(request, next);
+    checkValues(values);
+    if (isCollection(values)) return convertBodies(request, next);
+    return convertBodies(request, (labelled) =>
+      sendStreamed(labelled, next, 'ndjson', (onFailure) => lineStream(values, toLine, onFailure)),
+    );
+  };
+  return Object.assign(convertLines, convertBodies);
+}
+
+function checkValues(values: unknown): void {
+  const iterable =
+    typeof values === 'object' &&
+    values !== null &&
+    (Symbol.iterator in values || Symbol.asyncIterator in values);
+  if (!iterable || ArrayBuffer.isView(values)) {
+    throw new TypeError('Cannot send ndjson: use an array or another iterable of values');
+  }
+}
+
+/** What knows its own size is in memory already, and can be read again. */
+function isCollection(values: Values): values is Iterable<unknown> {
+  return Symbol.iterator in values && ('length' in values || 'size' in values);
+}

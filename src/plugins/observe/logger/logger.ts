@@ -1,0 +1,105 @@
+import * as order from '../../../core/order.js';
+import { place } from '../../../core/placement.js';
+import { checkChoice, checkFunction } from '../../../core/settings.js';
+import type { Plugin } from '../../../core/types.js';
+import {
+  checkMetadata,
+  type Metadata,
+  metadataFor,
+  observe,
+  quietly,
+} from '../../../reporting/outcome.js';
+import { isRedactedName, oneLine, redactor } from '../../../reporting/redact.js';
+import { type LogLevel, type LogRecord, logRecord } from './log-record.js';
+
+export interface LoggerSettings {
+  /** Gets one record for each call. Default: prints a line with the console method of its level. */
+  log?: ((record: LogRecord) => unknown) | undefined;
+  /**
+   * The level of every record, or a function that gives one, `false` to drop the record, or nothing
+   * for the default: `error` for a rejection or a 5xx, `warn` for a 4xx that resolves, else `info`.
+   */
+  level?: LogLevel | ((record: LogRecord) => LogLevel | false | undefined) | undefined;
+  /** Writes the record's `message`. */
+  format?: ((record: LogRecord) => string) | undefined;
+  /** Adds the headers, and the first 2,048 characters of each body. Default: `false`. */
+  debug?: boolean | undefined;
+  /**
+   * Names of headers, query parameters and fields to redact besides the secret ones, as a list or a
+   * test. `false` redacts nothing.
+   */
+  redact?: readonly (string | RegExp)[] | ((name: string) => boolean) | boolean | undefined;
+  /** Labels for each record, or a function that gives them. They are not redacted. */
+  metadata?: Metadata | undefined;
+}
+
+export interface LoggerOptions {
+  /** Leaves this call's query, headers and bodies out of the log. */
+  conceal?: boolean | undefined;
+}
+
+const LEVELS: readonly unknown[] = ['debug', 'info', 'warn', 'error'];
+
+/**
+ * Logs each call once, with its secrets redacted. `at('wire', logger())` logs each exchange.
+ *
+ * @example logger({ log: (record) => pino[record.level](record) })
+ */
+export function logger({
+  log = print,
+  level,
+  format,
+  debug,
+  redact = true,
+  metadata,
+}: LoggerSettings = {}): Plugin<LoggerOptions> {
+  checkFunction('log', log);
+  if (format !== undefined) checkFunction('format', format);
+  if (typeof level !== 'function') checkChoice('level', level, LEVELS);
+  checkMetadata(metadata);
+  const isSecret = secretTest(redact);
+
+  return place(order.logger, ['conceal'], function logCall(request, next) {
+    return observe(request, next, (outcome) => {
+      // A plugin further in may have asked for it too.
+      const conceal = request.options.conceal || (outcome.request.options as LoggerOptions).conceal;
+      const record = logRecord(outcome, redactor(isSecret), { debug, conceal });
+      if (metadata) record.metadata = metadataFor(metadata, outcome.request);
+      const chosen = typeof level === 'function' ? quietly(() => level(record)) : level;
+      if (chosen === false) return;
+      if (chosen && LEVELS.includes(chosen)) record.level = chosen;
+      const message = quietly(() => format?.(record));
+      if (typeof message === 'string') record.message = oneLine(message);
+      return log(record);
+    });
+  });
+}
+
+function print({ level, message, metadata, request, response }: LogRecord): void {
+  const details =
+    (metadata || request) && quietly(() => JSON.stringify({ metadata, request, response }));
+  // One argument, so that a `%` in a URL is not read as a format.
+  console[level](details ? `${message} ${oneLine(details)}` : message);
+}
+
+function secretTest(redact: NonNullable<LoggerSettings['redact']>): (name: string) => boolean {
+  if (typeof redact === 'boolean') return (name) => redact && isRedactedName(name);
+  if (typeof redact === 'function') {
+    // Where the test fails, the value stays hidden.
+    return (name) => isRedactedName(name) || !!(quietly(() => redact(name) ?? false) ?? true);
+  }
+  const isName = (entry: unknown) => typeof entry === 'string' || entry instanceof RegExp;
+  if (!Array.isArray(redact) || !redact.every(isName)) {
+    throw new TypeError('redact must be a list of names, a function or false');
+  }
+  return (name) => {
+    // A form nests its fields as `user[ssn]`.
+    const parts = [name.toLowerCase(), ...name.toLowerCase().split(/[[\].]/)];
+    return (
+      isRedactedName(name) ||
+      redact.some((entry) =>
+        typeof entry === 'string' ? parts.includes(entry.toLowerCase()) : name.search(entry) >= 0,
+      )
+    );
+  };
+}

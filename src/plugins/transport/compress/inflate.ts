@@ -1,0 +1,104 @@
+import { stateOf } from '../../../core/call-state.js';
+import { DecodeError } from '../../../core/errors.js';
+import * as order from '../../../core/order.js';
+import { watchBody } from '../../../core/read-chunks.js';
+import { readResponse } from '../../../core/read-response.js';
+import type { HttpRequest, HttpResponse, Next } from '../../../core/types.js';
+import { isStream } from '../../../http/body.js';
+import { type Bytes, concatBytes, relay } from '../../../util/streams.js';
+import { transformLazily } from '../../../util/transform.js';
+import { inflateZlib, leavesDeflateRaw, startsAsZlib } from '../../../util/zlib.js';
+
+/** Decodes a `deflate` reply, unless the runtime or the adapter has. Its headers say so either way. */
+export async function inflateReply(
+  request: HttpRequest,
+  response: HttpResponse,
+): Promise<HttpResponse> {
+  const { headers, body } = response;
+  if (response.data !== body || !/^deflate$/i.test(headers.get('content-encoding') ?? '')) {
+    return response;
+  }
+  // A body of the declared length is as it was sent, and one of another length is not.
+  const declared = isStream(body) ? null : headers.get('content-length');
+  if (declared && Number(declared) !== body.length) return response;
+  const leavesRaw = leavesDeflateRaw();
+  const fetched = cameFromServer(headers);
+  if (fetched && !leavesRaw && !declared) return response;
+
+  const inflated = isStream(body)
+    ? inflateLive(response, body)
+    : await inflateWhole(request, response, fetched && leavesRaw);
+  return { ...response, body: inflated as Bytes, data: inflated };
+}
+
+/** Tells a server's reply from a mock's: it has a `Date`, or headers that fetch made immutable. */
+function cameFromServer(headers: Headers): boolean {
+  try {
+    headers.delete('x-toroid-probe');
+    return headers.has('date');
+  } catch {
+    return true;
+  }
+}
+
+function broken(response: HttpResponse): (cause?: unknown) => DecodeError {
+  return (cause) => new DecodeError(response, 'the body is not valid deflate', { cause });
+}
+
+async function inflateWhole(request: HttpRequest, response: HttpResponse, knownRaw: boolean) {
+  const { body } = response;
+  // Some servers leave the zlib wrapper out (RFC 9110 §8.4.1.2), and the other runtimes allow that.
+  const wrapped = startsAsZlib(body);
+  if (!body.length || !(wrapped || knownRaw)) return body;
+
+  const source = new Response(body).body as ReadableStream<Bytes>;
+  const inflated = new Response(
+    wrapped
+      ? inflateZlib(source, broken(response))
+      : transformLazily(source, new DecompressionStream('deflate-raw'), broken(response)),
+  );
+  // The client's sizeLimit has seen only the compressed bytes, so it gets to watch these too.
+  const limit = stateOf(request).plugins?.find((plugin) => plugin.kind === order.sizeLimit);
+  const read: Next = (limited) => readResponse(limited, inflated);
+  const whole = watchBody({ ...request, options: { ...request.options, stream: false } }, () => {});
+  try {
+    return (await (limit ? limit(whole, read) : read(whole))).body;
+  } catch (error) {
+    // Text can start like zlib, as "HK" does. And an error's status says more than its broken body.
+    const certain = wrapped && /[^\s -~]/.test(String.fromCharCode(...body.subarray(0, 4)));
+    if (error instanceof DecodeError && !(certain && response.ok)) return body;
+    throw error;
+  }
+}
+
+/** Looks at the first bytes only once they are asked for, since a live body may be slow to start. */
+function inflateLive(response: HttpResponse, body: ReadableStream<Bytes>): ReadableStream<Bytes> {
+  let decoded: ReadableStreamDefaultReader<Bytes> | undefined;
+  return relay(
+    body,
+    async (reader) => {
+      if (decoded) return decoded.read();
+      let start: Bytes = new Uint8Array();
+      while (start.length < 2) {
+        const { value } = await reader.read();
+        if (!value) break;
+        start = concatBytes([start, value], start.length + value.length);
+      }
+      const whole = new ReadableStream<Bytes>(
+        {
+          start: (controller) => (start.length ? controller.enqueue(start) : undefined),
+          async pull(controller) {
+            const { value } = await reader.read();
+            if (value) controller.enqueue(value);
+            else controller.close();
+          },
+          cancel: (reason) => reader.cancel(reason),
+        },
+        { highWaterMark: 0 },
+      );
+      decoded = (startsAsZlib(start) ? inflateZlib(whole, broken(response)) : whole).getReader();
+      return decoded.read();
+    },
+    (reason) => decoded?.cancel(reason).catch(() => {}),
+  );
+}

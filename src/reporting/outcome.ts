@@ -1,0 +1,76 @@
+import { stateOf } from '../core/call-state.js';
+import { TimeoutError, ToroidError } from '../core/errors.js';
+import type { HttpRequest, HttpResponse, Next } from '../core/types.js';
+
+/** How the rest of the pipeline ended. */
+export interface Outcome {
+  /** The request last sent. */
+  request: HttpRequest;
+  /** The reply, also where it is the reason for the error. */
+  response: HttpResponse | undefined;
+  failed: boolean;
+  /** The failure was the caller's own doing. */
+  aborted: boolean;
+  error?: unknown;
+  /** In milliseconds. */
+  duration: number;
+}
+
+/** Labels for a record or an event, or a function that gives them at once. */
+export type Metadata =
+  Record<string, unknown> | ((request: HttpRequest) => Record<string, unknown> | undefined);
+
+/** Runs the rest of the pipeline, and tells `report`, which cannot change the result. */
+export function observe(
+  request: HttpRequest,
+  next: Next,
+  report: (outcome: Outcome) => unknown,
+): Promise<HttpResponse> {
+  const start = performance.now();
+  const tell = (ending: Omit<Outcome, 'request' | 'duration'>) => {
+    const duration = performance.now() - start;
+    quietly(() => report({ ...ending, request: stateOf(request).last ?? request, duration }));
+  };
+  return next(request).then(
+    (response) => {
+      tell({ response, failed: false, aborted: false });
+      return response;
+    },
+    (error) => {
+      const { response } = (error instanceof ToroidError ? error : {}) as Partial<Outcome>;
+      // Further in than deadline(), the signal also aborts when the time is up.
+      const aborted = !!request.signal?.aborted && !(error instanceof TimeoutError);
+      tell({ response, failed: true, aborted, error });
+      throw error;
+    },
+  );
+}
+
+/** What a user's callback returns, or `undefined` if it throws or returns a promise. */
+export function quietly<Value>(callback: () => Value): Value | undefined {
+  try {
+    const value = callback();
+    if (typeof (value as PromiseLike<unknown> | undefined)?.then !== 'function') return value;
+    Promise.resolve(value).catch(() => {});
+  } catch {
+    // Watching a call must not break it.
+  }
+  return undefined;
+}
+
+export function checkMetadata(metadata: unknown): void {
+  if (metadata !== undefined && Object(metadata) !== metadata) {
+    throw new TypeError('metadata must be an object or a function');
+  }
+}
+
+export function metadataFor(
+  metadata: Metadata | undefined,
+  request: HttpRequest,
+): Record<string, unknown> {
+  return (
+    quietly(() => ({
+      ...(typeof metadata === 'function' ? quietly(() => metadata(request)) : metadata),
+    })) ?? {}
+  );
+}

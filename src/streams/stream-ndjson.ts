@@ -1,0 +1,59 @@
+import type { Client } from '../core/client-types.js';
+import { checkSchema } from '../core/schema.js';
+import type { NoOptions } from '../core/types.js';
+import {
+  checkJsonLinesSettings,
+  isJsonLinesType,
+  type JsonLinesSettings,
+  jsonLinesReader,
+} from '../lines/json-lines.js';
+import {
+  openStream,
+  type StreamArgument,
+  type StreamOptions,
+  type UncheckedArgument,
+} from './open-stream.js';
+import { eachItem, readBatches } from './stream-items.js';
+
+export interface StreamNdjsonOptions<Data = unknown>
+  extends StreamOptions<Data>,
+    JsonLinesSettings {}
+
+/**
+ * The values of a JSON lines reply, as they arrive. The request is sent when the loop starts, and
+ * leaving the loop closes the connection.
+ *
+ * @example for await (const row of streamNdjson(api, '/export', { schema: Row })) save(row);
+ */
+export function streamNdjson<Data = unknown, Options = NoOptions, Url extends string = string>(
+  client: Client<Options>,
+  url: Url | URL,
+  ...options: StreamArgument<StreamNdjsonOptions<Data>, NoInfer<Options>, Url>
+): AsyncIterableIterator<Data>;
+/** The same, with the type of the data given as a type argument. */
+export function streamNdjson<Data = never>(
+  client: Client,
+  url: string | URL,
+  ...options: UncheckedArgument<StreamNdjsonOptions<NoInfer<Data>>, NoInfer<Data>>
+): AsyncIterableIterator<Data>;
+export function streamNdjson(
+  client: Client,
+  url: string | URL,
+  options: StreamNdjsonOptions = {},
+): AsyncIterableIterator<unknown> {
+  return eachItem(async function* readLines(closed) {
+    const { parse, maxLineBytes, ...call } = options;
+    checkJsonLinesSettings(options);
+    if (call.schema !== undefined) checkSchema(call.schema);
+    const response = await openStream(client, url, call, {
+      name: 'JSON lines',
+      accept: 'application/x-ndjson, application/jsonl, */*;q=0.1',
+      // Many APIs label their lines as JSON, and file servers as text or bytes.
+      takes: (type) =>
+        isJsonLinesType(type) || /^$|[/+]json$|^text\/plain$|octet-stream$/.test(type),
+    });
+    const items: unknown[] = [];
+    const read = jsonLinesReader(response, items, call.charset, options);
+    yield* readBatches(response, { read, items }, closed, call.schema);
+  }, options?.signal);
+}

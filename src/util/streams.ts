@@ -1,0 +1,54 @@
+import { isStream } from '../http/body.js';
+
+export type Bytes = Uint8Array<ArrayBuffer>;
+
+/** Reads one chunk of a body. */
+export type Reader = Pick<ReadableStreamDefaultReader<Bytes>, 'read' | 'cancel'>;
+
+/**
+ * A stream of what `read` takes from `source`. It reads only as fast as it is read. A read that a
+ * cancellation interrupts rejects, where the source's own would end like a whole body.
+ */
+export function relay(
+  source: ReadableStream<Bytes>,
+  read: (reader: Reader) => Promise<{ value?: Bytes | undefined }>,
+  onCancel?: (reason: unknown) => void,
+): ReadableStream<Bytes> {
+  const own = source.getReader();
+  let cancelled = false;
+  const reader: Reader = {
+    read: () =>
+      own.read().then((chunk) => {
+        if (cancelled) throw new Error('The body was cancelled');
+        return chunk;
+      }),
+    cancel(reason) {
+      cancelled = true;
+      return own.cancel(reason);
+    },
+  };
+  return new ReadableStream(
+    {
+      pull: (controller) =>
+        read(reader).then(({ value }) => (value ? controller.enqueue(value) : controller.close())),
+      cancel: (reason) => reader.cancel(reason).finally(() => onCancel?.(reason)),
+    },
+    { highWaterMark: 0 },
+  );
+}
+
+/** Closes a body that nobody will read, if it is live. */
+export function discard(body: unknown): void {
+  if (isStream(body)) body.cancel().catch(() => {});
+}
+
+/** Joins chunks that are `length` bytes in all. The result is a copy, with a buffer of its own. */
+export function concatBytes(chunks: readonly Uint8Array[], length: number): Bytes {
+  const joined = new Uint8Array(length);
+  let offset = 0;
+  for (const chunk of chunks) {
+    joined.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return joined;
+}
