@@ -1,4 +1,5 @@
-import { defineConfig, type UserConfig } from 'vite';
+// The bundles of the package. `scripts/build.js` builds them all.
+import type { Plugin, UserConfig } from 'vite';
 import manifest from './package.json' with { type: 'json' };
 
 /** The source file behind each entry point of the package. */
@@ -8,39 +9,89 @@ export const entries: Record<string, string> = Object.fromEntries(
     .map((path) => [`toroid${path.slice(1)}`, `src/${path.slice(2) || 'index'}.ts`]),
 );
 
-// A file for each module, so that `sideEffects: false` lets any bundler leave out what is unused.
-const library: UserConfig['build'] = {
-  lib: { entry: Object.values(entries), formats: ['es'] },
-  minify: false,
-  rolldownOptions: {
-    external: /^(?![./]|src\/|\w:[/\\])/,
-    output: { preserveModules: true, preserveModulesRoot: 'src', entryFileNames: '[name].js' },
-  },
-};
+/** The source file behind each pair of files in `dist/cdn`. */
+export const CDN_ENTRIES = { toroid: 'src/cdn.ts', 'toroid.standard': 'src/cdn-standard.ts' };
 
-const cdn: UserConfig['build'] = {
-  outDir: 'dist/cdn',
-  license: { fileName: 'LICENSES.md' },
-  lib: {
-    entry: 'src/cdn.ts',
-    name: 'toroid',
-    formats: ['es', 'iife'],
-    fileName: (format) => (format === 'es' ? 'toroid.esm.js' : 'toroid.min.js'),
-  },
-  rolldownOptions: {
-    output: {
-      postBanner: '/*! toroid, MIT licence. For the libraries in this file, see LICENSES.md. */',
-      // ASCII, since a page that is not UTF-8 reads a classic script in its own encoding.
-      minify: {
-        compress: true,
-        mangle: true,
-        codegen: { removeWhitespace: true, asciiOnly: true },
-      },
+/** Sets `DIAGNOSTICS` to `false`. The bundler then drops whatever stands behind it. */
+export const withoutDiagnostics: Plugin = {
+  name: 'without-diagnostics',
+  enforce: 'pre',
+  transform: {
+    filter: { id: /\/src\/core\/diagnostics\.ts$/ },
+    handler(source) {
+      const code = source.replace(/(const DIAGNOSTICS\b.*= )true/, '$1false');
+      if (code === source) this.error('DIAGNOSTICS is not declared as `true`');
+      return { code, map: null };
     },
   },
 };
 
-export default defineConfig(({ mode }) => ({
+/**
+ * Loading a file costs more than parsing it, so all that the root entry reaches is one file,
+ * `core.js`. The other entries import it too, and so share its classes and its state.
+ */
+function library(outDir: string, plugins: Plugin[] = []): UserConfig {
+  return {
+    plugins,
+    build: {
+      outDir,
+      lib: { entry: Object.values(entries), formats: ['es'] },
+      minify: false,
+      rolldownOptions: {
+        external: /^(?![./]|src\/|\w:[/\\])/,
+        experimental: { attachDebugInfo: 'none' },
+        optimization: { inlineConst: { mode: 'smart', pass: 2 } },
+        output: {
+          entryFileNames: '[name].js',
+          chunkFileNames: 'chunks/[name].js',
+          codeSplitting: { groups: [{ name: 'core', test: /src[/\\]index\.ts$/ }] },
+          minifyInternalExports: false,
+          comments: { annotation: true, jsdoc: false, legal: false },
+        },
+      },
+    },
+  };
+}
+
+function cdn(name: string, entry: string): UserConfig {
+  const hasLibraries = name === 'toroid';
+  const notice = `/*! toroid, MIT licence.${hasLibraries ? ' For the libraries in this file, see LICENSES.md.' : ''} */`;
+  return {
+    build: {
+      outDir: 'dist/cdn',
+      license: hasLibraries && { fileName: 'LICENSES.md' },
+      lib: {
+        entry,
+        name: 'toroid',
+        formats: ['es', 'iife'],
+        fileName: (format) => `${name}.${format === 'es' ? 'esm' : 'min'}.js`,
+      },
+      rolldownOptions: {
+        output: {
+          // Deno takes an ES module's types from the file that this comment names.
+          postBanner: ({ fileName }) =>
+            fileName.endsWith('.esm.js')
+              ? `// @ts-self-types="./${name}.esm.d.ts"\n${notice}`
+              : notice,
+          // ASCII, since a page that is not UTF-8 reads a classic script in its own encoding.
+          minify: {
+            compress: true,
+            mangle: true,
+            codegen: { removeWhitespace: true, asciiOnly: true },
+          },
+        },
+      },
+    },
+  };
+}
+
+/** Every bundle of the package. */
+export const BUNDLES: UserConfig[] = [
+  library('dist'),
+  library('dist/production', [withoutDiagnostics]),
+  ...Object.entries(CDN_ENTRIES).map(([name, entry]) => cdn(name, entry)),
+].map((config) => ({
+  ...config,
   logLevel: 'warn',
-  build: { target: 'es2022', sourcemap: true, ...(mode === 'cdn' ? cdn : library) },
+  build: { target: 'es2022', sourcemap: true, emptyOutDir: false, ...config.build },
 }));

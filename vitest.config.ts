@@ -2,12 +2,15 @@ import { fileURLToPath } from 'node:url';
 import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 import type { BrowserProviderOption } from 'vitest/node';
 import { BROWSER_FLAGS, findProgram } from './test/support/programs.js';
-import { entries } from './vite.config.ts';
+import { entries, withoutDiagnostics } from './vite.config.ts';
 
-const alias = Object.entries(entries).map(([name, file]) => ({
-  find: new RegExp(`^${name}$`),
-  replacement: fileURLToPath(new URL(file, import.meta.url)),
-}));
+/** Points each entry of the package at a file: its source, or what `pathOf` makes of that. */
+function aliases(pathOf = (source: string) => source) {
+  return Object.entries(entries).map(([name, source]) => ({
+    find: new RegExp(`^${name}$`),
+    replacement: fileURLToPath(new URL(pathOf(source), import.meta.url)),
+  }));
+}
 
 /** The folders of `test` that hold the behaviour suite. */
 const SUBJECTS =
@@ -20,8 +23,8 @@ const SUFFIXES = ['node', 'server', 'workerd', 'browser'];
 /** The behaviour suite on one runtime, with the files of its own `suffixes`. */
 function behaviour(name: string, suffixes: string[], more: TestProjectInlineConfiguration = {}) {
   return {
+    resolve: { alias: aliases() },
     ...more,
-    resolve: { alias },
     test: {
       name,
       include: [`test/{${SUBJECTS.join()}}/**/*.test.js`],
@@ -29,10 +32,22 @@ function behaviour(name: string, suffixes: string[], more: TestProjectInlineConf
         (suffix) => `**/*.${suffix}.test.js`,
       ),
       provide: { runtime: name },
+      isolate: false,
+      setupFiles: 'test/support/fresh-start.js',
       testTimeout: 20_000,
       ...more.test,
     },
   };
+}
+
+/** The same suite on Node, against the built files of the production build. */
+function onProductionBuild() {
+  return behaviour('production', ['node', 'server'], {
+    resolve: { alias: aliases((source) => source.replace(/src(.*)ts/, 'dist/production$1js')) },
+    // For the tests that import a module of `src` by its path.
+    plugins: [withoutDiagnostics],
+    test: { provide: { runtime: 'node', production: true } },
+  });
 }
 
 function inBrowser(name: 'chromium' | 'firefox' | 'webkit', provider: BrowserProviderOption) {
@@ -40,6 +55,7 @@ function inBrowser(name: 'chromium' | 'firefox' | 'webkit', provider: BrowserPro
   return behaviour(name, ['browser'], {
     test: {
       api: { host: '127.0.0.1' },
+      isolate: true,
       browser: { enabled: true, headless: true, screenshotFailures: false, provider, instances },
     },
   });
@@ -70,12 +86,13 @@ async function hostedByNode() {
   const launchOptions = { executablePath: findProgram('chromium'), args: BROWSER_FLAGS };
   return [
     behaviour('node', ['node', 'server']),
+    onProductionBuild(),
     behaviour('happy-dom', [], { test: { environment: 'happy-dom' } }),
     behaviour('workerd', ['workerd'], { plugins: [workerd] }),
     inBrowser('chromium', playwright({ launchOptions })),
     inBrowser('firefox', systemBrowser('firefox')),
     inBrowser('webkit', systemBrowser('webkit')),
-    ...['types', 'package', 'demo', 'interop', 'bench'].map(built),
+    ...['types', 'package', 'install', 'demo', 'interop', 'hosts', 'bench'].map(built),
   ];
 }
 

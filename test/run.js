@@ -1,35 +1,52 @@
-// `npm test`: builds the package, then runs its parts, two at a time. `npm test -- bun types` runs those
-// parts alone. With TOROID_REQUIRE_ALL set, a part that cannot run here is a failure.
+// Builds the package, then runs the parts of the suite, two at a time.
+//
+//   npm test                      the quick parts
+//   npm run test:all              every part; with `-- --slow`, only those that `npm test` leaves out
+//   npm test -- bun types         the parts named
+//
+// With TOROID_REQUIRE_ALL set, a part that cannot run here is a failure.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { parseArgs } from 'node:util';
 import { findProgram, OFFLINE_ENV } from './support/programs.js';
 
 const VITEST = 'node_modules/vitest/vitest.mjs';
 
+/** Tests spend much of their time waiting for a server or a timer, so files outnumber cores. */
+const WORKERS = 3;
+
 /**
- * For each vitest project: what runs vitest, what must be installed, and its lane. A lane runs one
- * part at a time, since browsers share a port, and the parts that use the built package share that.
+ * For each vitest project, longest first: whether `npm test` has it, what runs vitest, and which
+ * browser and other programs must be installed.
  */
 const PARTS = {
-  node: {},
+  firefox: { browser: true, needs: ['firefox'] },
+  hosts: {},
+  webkit: { browser: true, needs: ['webkit', 'Xvfb'] },
+  interop: {},
+  chromium: { browser: true, needs: ['chromium'] },
+  install: {},
+  workerd: { quick: true },
+  node: { quick: true },
+  production: { quick: true },
   deno: { host: ['deno', 'run', '-A'] },
   bun: { host: ['bun', '--bun'] },
-  workerd: { lane: 1 },
-  'happy-dom': { lane: 1 },
-  chromium: { needs: ['chromium'], lane: 1 },
-  firefox: { needs: ['firefox'], lane: 1 },
-  webkit: { needs: ['webkit', 'Xvfb'], lane: 1 },
-  types: {},
-  package: {},
+  'happy-dom': {},
   demo: {},
-  interop: {},
+  package: { quick: true },
+  types: { quick: true },
   bench: {},
 };
 
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const { values: flags, positionals: named } = parseArgs({
+  options: { all: { type: 'boolean' }, slow: { type: 'boolean' } },
+  allowPositionals: true,
+});
+const isWanted = (name) => (PARTS[name].quick ? !flags.slow : flags.all || flags.slow);
+const chosen = named.length ? named : Object.keys(PARTS).filter(isWanted);
 for (const name of chosen) {
   if (!PARTS[name])
     throw new Error(`No part ${name}: choose from ${Object.keys(PARTS).join(', ')}`);
@@ -54,13 +71,14 @@ async function runPart(name, folder) {
     return { passed: 0, failed: process.env.TOROID_REQUIRE_ALL ? 1 : 0, skipped: 1, note };
   }
   const report = join(folder, `${name}.json`);
-  const reporters = [
+  const options = [
+    `--maxWorkers=${PARTS[name].browser ? 1 : WORKERS}`,
     '--reporter=dot',
     '--silent=passed-only',
     '--reporter=json',
     `--outputFile.json=${report}`,
   ];
-  const ok = await succeeds(name, ...host, VITEST, 'run', '--project', name, ...reporters);
+  const ok = await succeeds(name, ...host, VITEST, 'run', '--project', name, ...options);
   let tests = [];
   try {
     tests = JSON.parse(readFileSync(report)).testResults.flatMap((file) => file.assertionResults);
@@ -87,13 +105,23 @@ if (!(await succeeds('build', 'npm', 'run', '--silent', 'build'))) process.exit(
 
 const folder = mkdtempSync(join(tmpdir(), 'toroid-test-'));
 const results = chosen.map((name) => ({ name }));
-await Promise.all(
-  [0, 1].map(async (lane) => {
-    for (const result of results.filter(({ name }) => (PARTS[name].lane ?? 0) === lane)) {
-      Object.assign(result, await runPart(result.name, folder));
-    }
-  }),
-);
+const waiting = [...results];
+
+/** Takes parts until none is left for it. Browsers share a port, so only one lane takes those. */
+async function lane(takesBrowsers) {
+  for (;;) {
+    const browser = waiting.findIndex(({ name }) => PARTS[name].browser);
+    const other = waiting.findIndex(({ name }) => !PARTS[name].browser);
+    const next = takesBrowsers && browser >= 0 ? browser : other;
+    if (next < 0) return;
+    const [result] = waiting.splice(next, 1);
+    const start = Date.now();
+    Object.assign(result, await runPart(result.name, folder));
+    result.seconds = Math.round((Date.now() - start) / 1000);
+  }
+}
+
+await Promise.all([lane(true), lane(false)]);
 rmSync(folder, { recursive: true });
 
 const total = (key) => results.reduce((sum, result) => sum + result[key], 0);

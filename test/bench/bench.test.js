@@ -13,9 +13,16 @@ test('the benchmark gets checked results from every client, on every runtime', a
   expect(report).toContain('streamEvents');
 });
 
+test('the cold start report has a checked first call of every client', async () => {
+  const report = await script('test/bench/run.js', '--job', 'cold', '--scale', '0.01');
+  for (const name of ['toroid', 'toroid, production', 'ky', 'ofetch', 'wretch', 'axios']) {
+    expect(report).toMatch(new RegExp(`^\\| ${name}( \\| [\\d.]+ \\(.*?\\)){3} \\|$`, 'm'));
+  }
+});
+
 test('the size report covers the core, the plugins, the CDN files and the peers', async () => {
   const report = await script('test/bench/size.js');
   for (const name of ['createClient', 'rateLimit', 'toroid.min.js', 'axios']) {
-    expect(report).toMatch(new RegExp(`${name}\`? \\| [\\d,]+ \\|`));
+    expect(report).toMatch(new RegExp(`${name}\`?[ |]+[\\d,]+ \\|`));
   }
 });

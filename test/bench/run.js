@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { parseArgs, promisify } from 'node:util';
 import { OFFLINE_ENV } from '../support/programs.js';
 import { clients } from './clients.js';
+import { printColdStart } from './cold-start.js';
 import { printTable } from './table.js';
 
 const RUNTIMES = { node: ['node'], deno: ['deno', 'run', '-A'], bun: ['bun'] };
@@ -73,6 +74,10 @@ const server = spawn('node', [join(import.meta.dirname, 'server.js')], {
 try {
   const origin = `${await once(server.stdout, 'data')}`.trim();
   console.log(`${cpus().length} cores of ${cpus()[0].model}. Median ratio (first–third quartile).`);
+  if (wanted('job', 'cold') && wanted('transport', 'stub')) {
+    const commands = Object.fromEntries(runtimes.map((runtime) => [runtime, RUNTIMES[runtime]]));
+    printColdStart(commands, Math.ceil(21 * chosen.scale));
+  }
   for (const [job, transport, title] of JOBS) {
     if (!wanted('job', job) || !wanted('transport', transport)) continue;
     const columns = [];

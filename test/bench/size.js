@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { ADD_ONS, bundle, gzipSize, ROOT, taking } from '../support/bundle.js';
 import { printTable } from './table.js';
 
-const sizeOf = (source) => gzipSize(bundle(source).code);
+const sizeOf = (source, production) => gzipSize(bundle(source, { production }).code);
 const format = (bytes) => bytes.toLocaleString('en');
 
 const WHOLES = {
@@ -22,21 +22,39 @@ const WHOLES = {
   axios: taking('default', 'axios'),
 };
 printTable(
-  ['bundle', 'gzip bytes'],
+  ['bundle', 'gzip bytes, production', 'with diagnostics'],
   [
-    ...Object.entries(WHOLES).map(([name, source]) => [name, format(sizeOf(source))]),
-    ...['toroid.esm.js', 'toroid.min.js'].map((file) => [
-      `\`dist/cdn/${file}\``,
-      format(gzipSize(readFileSync(join(ROOT, 'dist/cdn', file)))),
+    ...Object.entries(WHOLES).map(([name, source]) => [
+      name,
+      format(sizeOf(source, true)),
+      name.startsWith('toroid') ? format(sizeOf(source, false)) : '',
     ]),
+    ...['toroid.standard.esm.js', 'toroid.standard.min.js', 'toroid.esm.js', 'toroid.min.js'].map(
+      (file) => [
+        `\`dist/cdn/${file}\``,
+        '',
+        format(gzipSize(readFileSync(join(ROOT, 'dist/cdn', file)))),
+      ],
+    ),
   ],
 );
 
-const bases = [taking('createClient'), taking('createClient, standard')];
+const COLUMNS = [true, false].flatMap((production) =>
+  [taking('createClient'), taking('createClient, standard')].map((base) => {
+    const baseSize = sizeOf(base, production);
+    return (addOn) => format(sizeOf(base + addOn, production) - baseSize);
+  }),
+);
 printTable(
-  ['import', 'adds to the core', 'adds to `standard()`'],
+  [
+    'import',
+    'adds to the core',
+    'adds to `standard()`',
+    'core, with diagnostics',
+    '`standard()`, with diagnostics',
+  ],
   ADD_ONS.map(([name, entry]) => [
     `\`${name}\``,
-    ...bases.map((base) => format(sizeOf(base + taking(name, entry)) - sizeOf(base))),
+    ...COLUMNS.map((added) => added(taking(name, entry))),
   ]),
 );

@@ -1,6 +1,6 @@
-import { copyFileSync, existsSync } from 'node:fs';
+import { copyFileSync, existsSync, globSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { runInThisContext } from 'node:vm';
 import { build } from 'esbuild';
 import { describe, expect, test } from 'vitest';
@@ -23,25 +23,35 @@ const alone = scratchFolder();
 // Node's own loader: vitest's `import()` would transform the file first.
 const load = createRequire(import.meta.url);
 
+function importAlone(path) {
+  const copy = join(alone, `${basename(path)}.mjs`);
+  copyFileSync(join(root, path), copy);
+  return load(copy);
+}
+
+const runAsScript = (path) => runInThisContext(`(() => {${read(path)}\nreturn toroid; })()`);
+
+const EVERYTHING = ENTRIES.filter((entry) => !PEER_ENTRIES.includes(entry)).flatMap((entry) =>
+  Object.keys(load(join(root, manifest.exports[entry.replace('toroid', '.')].default))),
+);
+
+const STANDARD = [
+  ...`http createClient standard defaults hooks at safe createResponse baseUrl pathParams query
+    headers json text httpErrors validate retry timeout sizeLimit`.split(/\s+/),
+  ...Object.keys(load(join(root, 'dist/index.js'))).filter((name) => name.endsWith('Error')),
+];
+
 describe.each([
-  [
-    'toroid.esm.js',
-    (path) => {
-      copyFileSync(join(root, path), join(alone, 'toroid.mjs'));
-      return load(join(alone, 'toroid.mjs'));
-    },
-  ],
-  ['toroid.min.js', (path) => runInThisContext(`(() => {${read(path)}\nreturn toroid; })()`)],
-])('the CDN file %s', (name, open) => {
+  ['toroid.esm.js', 'everything that needs no peer', EVERYTHING, importAlone],
+  ['toroid.min.js', 'everything that needs no peer', EVERYTHING, runAsScript],
+  ['toroid.standard.esm.js', 'the standard client and the errors', STANDARD, importAlone],
+  ['toroid.standard.min.js', 'the standard client and the errors', STANDARD, runAsScript],
+])('the CDN file %s', (name, contents, names, open) => {
   const path = `dist/cdn/${name}`;
 
-  test('holds everything that needs no peer', () => {
-    const modules = ENTRIES.filter((entry) => !PEER_ENTRIES.includes(entry)).map((entry) =>
-      load(join(root, manifest.exports[entry.replace('toroid', '.')].default)),
-    );
-    const names = modules.flatMap(Object.keys);
+  test(`holds ${contents}`, () => {
     expect(names).toContain('createClient');
-    expect(Object.keys(open(path)).sort()).toEqual(names.sort());
+    expect(Object.keys(open(path)).sort()).toEqual(names.toSorted());
   });
 
   test('imports nothing', async () => {
@@ -92,8 +102,11 @@ describe('source maps', () => {
   });
 });
 
-test('the lockfile names no registry', () => {
-  const packages = Object.entries(JSON.parse(read('package-lock.json')).packages);
-  expect(packages.length).toBeGreaterThan(1);
-  expect(packages.filter(([, { resolved }]) => resolved).map(([name]) => name)).toEqual([]);
-});
+test.each(['package-lock.json', ...globSync('test/fixtures/*/package-lock.json', { cwd: root })])(
+  '%s names no registry',
+  (path) => {
+    const packages = Object.entries(JSON.parse(read(path)).packages);
+    expect(packages.length).toBeGreaterThan(1);
+    expect(packages.filter(([, { resolved }]) => resolved).map(([name]) => name)).toEqual([]);
+  },
+);

@@ -2,58 +2,97 @@ import { join } from 'node:path';
 import { build } from 'vite';
 import { describe, expect, test } from 'vitest';
 import { ADD_ONS, bundle, gzipSize, taking } from '../support/bundle.js';
-import { userProject, writeFiles } from '../support/user-project.js';
+import { projectWithSeparateModules, sourcesIn, withMap } from '../support/shaking.js';
+import { filesUnder, read, userProject, writeFiles } from '../support/user-project.js';
 
-// These keep the sizes from growing. The goals are lower: see docs/performance.md.
 test.each([
-  ['createClient', 2250],
-  ['createClient, standard', 7250],
-])('%s is at most %i bytes, minified and gzipped', (names, most) => {
-  expect(gzipSize(bundle(taking(names)).code)).toBeLessThanOrEqual(most);
+  ['createClient', 'in production', 2200],
+  ['createClient, standard', 'in production', 7195],
+  ['createClient, standard', 'with diagnostics', 9000],
+])('%s is, %s, at most %i bytes minified and gzipped', (names, kind, most) => {
+  const { code } = bundle(taking(names), { production: kind === 'in production' });
+  expect(gzipSize(code)).toBeLessThanOrEqual(most);
 });
 
-const project = userProject();
+test.each(['toroid.standard.min.js', 'toroid.standard.esm.js'])(
+  '%s is at most 9500 bytes gzipped',
+  (name) => {
+    expect(gzipSize(read(`dist/cdn/${name}`))).toBeLessThanOrEqual(9500);
+  },
+);
 
-/** Each gives a bundle's code, and the files that have some code in it. */
+const project = userProject();
+const separate = projectWithSeparateModules();
+
+/** Each bundles a module of a project for production, and gives the code and its source map. */
 const BUNDLERS = {
-  esbuild: bundle,
-  async vite(source) {
-    writeFiles(project, { 'main.js': source });
+  esbuild: (source, resolveDir) =>
+    bundle(source, { production: true, resolveDir, sourcemap: 'external' }),
+  async vite(source, root) {
+    writeFiles(root, { 'main.js': source });
     const [{ output }] = await build({
-      root: project,
+      root,
       configFile: false,
       logLevel: 'silent',
-      build: { write: false, lib: { entry: join(project, 'main.js'), formats: ['es'] } },
+      // vite would take the condition from NODE_ENV, which vitest has set.
+      resolve: { conditions: ['production'] },
+      plugins: [{ name: 'maps', load: { filter: { id: /toroid\/dist\// }, handler: withMap } }],
+      build: {
+        write: false,
+        sourcemap: 'hidden',
+        lib: { entry: join(root, 'main.js'), formats: ['es'] },
+        rolldownOptions: { external: /^(?!toroid\b|[./]|\w:)/, output: { minify: true } },
+      },
     });
-    const modules = Object.entries(output[0].modules);
-    const files = modules.filter(([, { renderedLength }]) => renderedLength).map(([file]) => file);
-    return { code: output[0].code, files };
+    return { code: output[0].code, map: output[0].map.toString() };
   },
 };
 
-/** The add-ons that are built on another, and so bring its file along. */
+/** The add-ons that are built on another, and so bring it along. */
 const BUILT_ON = { defineApi: ['defaults'], toFetch: ['toResponse'] };
 
-const fileOf = (name) => {
-  const stem = name
-    .replace(/Adapter$/, '')
-    .replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-  return new RegExp(`dist/(plugins/\\w+|adapters|api|core)/${stem}\\.js$`);
+const sources = filesUnder('src', /\.ts$/).map((path) => [path, read(path)]);
+
+/** For each add-on, the source file that declares it. */
+const FILES = ADD_ONS.map(([name]) => {
+  const declaration = new RegExp(`^export (async )?(function\\*?|const) ${name}\\b`, 'm');
+  return [name, sources.filter(([, text]) => declaration.test(text)).map(([path]) => path)];
+});
+
+const addOnsIn = (map) => {
+  const present = sourcesIn(map);
+  return FILES.filter(([, paths]) => paths.some((path) => present.includes(path)))
+    .map(([name]) => name)
+    .sort();
 };
 
 describe.each(Object.entries(BUNDLERS))('with %s', (_name, bundleOf) => {
   test('createClient alone brings no plugin, and no error that only a plugin throws', async () => {
-    const { code, files } = await bundleOf(taking('createClient'));
-    expect(files.filter((file) => /dist\/(plugins|adapters|api)\//.test(file))).toEqual([]);
+    const { code, map } = await bundleOf(taking('createClient'), project);
+    expect(sourcesIn(map).filter((path) => /^src\/(plugins|adapters|api)\//.test(path))).toEqual(
+      [],
+    );
+    expect(addOnsIn(map)).toEqual([]);
     expect(code).toContain('NetworkError');
     expect(code).not.toMatch(/(Http|Timeout|Decode|Validation|CircuitOpen|RateLimit)Error/);
   });
 
   test.each(ADD_ONS)('%s brings in no other plugin', async (name, entry) => {
-    const { files } = await bundleOf(taking(name, entry));
-    const present = ADD_ONS.map(([other]) => other).filter((other) =>
-      files.some((file) => fileOf(other).test(file)),
-    );
-    expect(present.sort()).toEqual([name, ...(BUILT_ON[name] ?? [])].sort());
+    const { map } = await bundleOf(taking(name, entry), project);
+    expect(addOnsIn(map)).toEqual([name, ...(BUILT_ON[name] ?? [])].sort());
+  });
+
+  // Code that runs on import would stay in every bundle, so a few imports show it for all.
+  test.each([
+    ['createClient', 'toroid'],
+    ['createClient, standard', 'toroid'],
+    ['cache', 'toroid/cache'],
+  ])('%s keeps nothing that separate modules would lose', async (names, entry) => {
+    const joined = await bundleOf(taking(names, entry), project);
+    const apart = await bundleOf(taking(names, entry), separate);
+    const needed = sourcesIn(apart.map);
+    expect(needed).not.toEqual([]);
+    expect(sourcesIn(joined.map).filter((path) => !needed.includes(path))).toEqual([]);
+    expect(joined.code.length).toBeLessThan(apart.code.length * 1.01);
   });
 });

@@ -1,4 +1,5 @@
 // `surface.json` is a promise to users. Add to it with each new export or option; never take away.
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import {
   compile,
@@ -6,6 +7,7 @@ import {
   GLOBAL_TYPES,
   manifest,
   read,
+  root,
   userProject,
   writeFiles,
 } from '../support/user-project.js';
@@ -20,7 +22,7 @@ test('the entry points are the pinned ones', () => {
 test.each(Object.keys(surface))('%s exports the pinned names, and no others', async (entry) => {
   const { values, types } = surface[entry];
   const { default: code, types: declarations } = manifest.exports[entry.replace('toroid', '.')];
-  expect(Object.keys(await import(`../../${code}`)).sort()).toEqual(values);
+  expect(Object.keys(await import(join(root, code))).sort()).toEqual(values);
   const lists = read(declarations)
     .match(/\{[^}]*\}/g)
     .join();

@@ -4,23 +4,27 @@ import { buildSync } from 'esbuild';
 
 export const ROOT = join(import.meta.dirname, '../..');
 
-/** A module's source, bundled against the built package as `esbuild --bundle --minify` would. */
-export function bundle(contents) {
-  const { outputFiles, metafile } = buildSync({
-    stdin: { contents, resolveDir: ROOT },
+/**
+ * A module's source, bundled against the built package as `esbuild --bundle --minify` would.
+ * `production` picks that build, and any other option is esbuild's own.
+ */
+export function bundle(contents, { production, resolveDir = ROOT, ...options } = {}) {
+  const { outputFiles } = buildSync({
+    stdin: { contents, resolveDir },
     absWorkingDir: ROOT,
+    outfile: 'bundle.js',
     bundle: true,
     minify: true,
     format: 'esm',
     write: false,
-    metafile: true,
+    ...(production && { conditions: ['production', 'module'] }),
     external: ['ky', 'undici', '@opentelemetry/api'].filter(
       (peer) => !contents.includes(`'${peer}'`),
     ),
+    ...options,
   });
-  const inputs = Object.entries(Object.values(metafile.outputs)[0].inputs);
-  const files = inputs.filter(([, { bytesInOutput }]) => bytesInOutput).map(([file]) => file);
-  return { code: outputFiles[0].text, files };
+  const textOf = (ending) => outputFiles.find(({ path }) => path.endsWith(ending))?.text;
+  return { code: textOf('.js'), map: textOf('.map') };
 }
 
 export const gzipSize = (code) => gzipSync(code, { level: 9 }).length;

@@ -27,6 +27,7 @@ export const OFFLINE_ENV = {
   WRANGLER_HIDE_BANNER: 'true',
   DENO_NO_UPDATE_CHECK: '1',
   DO_NOT_TRACK: '1',
+  NEXT_TELEMETRY_DISABLED: '1',
 };
 
 /** Where a program is installed, if it is. `CHROMIUM_PATH` and the like name another place. */

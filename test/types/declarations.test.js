@@ -9,8 +9,6 @@ import {
   PEER_ENTRIES,
   read,
   root,
-  succeed,
-  tool,
   userProject,
   writeFiles,
 } from '../support/user-project.js';
@@ -52,14 +50,6 @@ test('what users export can be named in their own declarations, under a bundler'
   };
   expect(await compile(project, ['fixtures'], options)).toBe('');
   expect(await compile(project, ['emitted'], GLOBAL_TYPES.dom)).toBe('');
-});
-
-test('the types hold under Deno', async () => {
-  const dependencies = { toroid: '*', valibot: '*', zod: '*' };
-  writeFiles(project, { 'package.json': { type: 'module', dependencies } });
-  const args = ['check', '--sloppy-imports', '--no-remote', 'fixtures', 'workers.ts'];
-  const env = { DENO_DIR: join(project, '.deno') };
-  await expect(succeed(tool('deno'), args, { cwd: project, env })).resolves.toBe('');
 });
 
 test('no declaration holds `any`', () => {

@@ -4,6 +4,7 @@ import { cpSync, existsSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { fixture } from '../support/fixture.js';
 import { serve } from '../support/server.js';
 import {
   ENTRIES,
@@ -13,7 +14,6 @@ import {
   run,
   scratchFolder,
   succeed,
-  tool,
   writeFiles,
 } from '../support/user-project.js';
 
@@ -31,6 +31,8 @@ const PROGRAM = `
   const api = createClient([standard({ baseUrl: url, retry: { delay: 1 } })]);
   console.log((await api.get('/users/{id}', { params: { id: 7 } })).data.name);
 `;
+
+const checker = async (name) => join(await fixture('packaging'), 'node_modules/.bin', name);
 
 const scratch = scratchFolder();
 
@@ -71,14 +73,14 @@ describe('from npm pack', () => {
   });
 
   test('publint finds nothing', async () => {
-    const { code, output } = await run(tool('publint'), ['run', tarball, '--strict']);
+    const { code, output } = await run(await checker('publint'), ['run', tarball, '--strict']);
     expect(output).toContain('All good');
     expect(code).toBe(0);
   });
 
   test('the types resolve for ES modules and bundlers', async () => {
     const args = [tarball, '--profile', 'esm-only', '--no-definitely-typed'];
-    const { code, output } = await run(tool('attw'), args);
+    const { code, output } = await run(await checker('attw'), args);
     expect(code, output).toBe(0);
   });
 
@@ -116,7 +118,7 @@ describe('from npm pack', () => {
 });
 
 /** What `prepare` needs, besides the peers. `node` is among them, since vite needs a recent one. */
-const BUILD_TOOLS = /^(node|typescript|valibot|vite|@types\/.+)$/;
+const BUILD_TOOLS = /^(node|rolldown-plugin-dts|typescript|valibot|vite|@types\/.+)$/;
 
 test('from a git URL, it builds itself and runs', { timeout: 300_000 }, async () => {
   const cwd = copySources('repository');
