@@ -2,13 +2,14 @@ export { xhrAdapter } from './adapters/xhr.js';
 export type { Api, ApiDefinition, Endpoint, EndpointOptions, Endpoints } from './api/api-types.js';
 export { defineApi } from './api/define-api.js';
 export { type Resource, type ResourceSettings, resource } from './api/resource.js';
-export type { DecodeOptions } from './bodies/format.js';
+export type { DecodeOptions } from './bodies/decode.js';
 export { toFetch } from './bridge/to-fetch.js';
 export { toResponse } from './bridge/to-response.js';
 export { at, type Stage } from './core/at.js';
 export { type ClientSettings, createClient } from './core/client.js';
 export type { Call, Client, ParamValue } from './core/client-types.js';
 export { createResponse, type ResponseParts } from './core/create-response.js';
+export { definePlugin, type PluginDefinition } from './core/define-plugin.js';
 export {
   CircuitOpenError,
   DecodeError,
@@ -21,13 +22,15 @@ export {
   ToroidError,
   ValidationError,
 } from './core/errors.js';
-export { type FetchFunction, fetchAdapter } from './core/fetch-adapter.js';
+export { fetchAdapter } from './core/fetch-adapter.js';
 export { type Hooks, hooks } from './core/hooks.js';
 export { readResponse } from './core/read-response.js';
+export { canResend } from './core/resend.js';
 export { type CallError, type SafeResult, safe } from './core/safe.js';
 export type {
   Adapter,
   CallOptions,
+  FetchFunction,
   HeadersInput,
   HttpRequest,
   HttpResponse,
@@ -55,7 +58,11 @@ export {
   ndjson,
 } from './plugins/formats/ndjson/ndjson.js';
 export { text } from './plugins/formats/text.js';
-export { type ValidateOptions, validate } from './plugins/formats/validate.js';
+export {
+  type ValidateOptions,
+  type ValidateSettings,
+  validate,
+} from './plugins/formats/validate.js';
 export { type XmlOptions, type XmlSettings, xml } from './plugins/formats/xml.js';
 export type { LogLevel, LogRecord } from './plugins/observe/logger/log-record.js';
 export {

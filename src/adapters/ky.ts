@@ -1,9 +1,10 @@
 import ky, { type KyInstance, type Options } from 'ky';
-import { SizeLimitError, transportFailure } from '../core/errors.js';
+import { SizeLimitError } from '../core/errors.js';
 import { checkSendable, fetchInit } from '../core/fetch-adapter.js';
 import { readResponse } from '../core/read-response.js';
 import { checkFunction } from '../core/settings.js';
 import { onAbort, throwIfAborted } from '../core/signals.js';
+import { transportFailure } from '../core/transport-failure.js';
 import type { Adapter, HttpRequest } from '../core/types.js';
 import { isFormData } from '../http/body.js';
 import { headerEntries } from '../http/headers.js';
@@ -51,7 +52,7 @@ async function callKy(
     Object.assign(options, { retry: 0, timeout: false, totalTimeout: false });
     options.throwHttpErrors = false;
     if (request.crossOrigin) delete options.searchParams;
-    const send = options.fetch ?? fetch;
+    const send = (request.options.fetch as Options['fetch']) ?? options.fetch ?? fetch;
     // Only here can a network failure be told from a hook's error on every runtime.
     options.fetch = async (input, extras) => {
       const outgoing = input as Request;

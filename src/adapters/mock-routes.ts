@@ -1,5 +1,5 @@
-import { stateOf } from '../core/call-state.js';
-import * as order from '../core/order.js';
+import { clientOf } from '../core/call-state.js';
+import { offered } from '../core/placement.js';
 import type { HttpRequest } from '../core/types.js';
 import { isAbsolute, splitUrl } from '../http/url.js';
 
@@ -86,14 +86,10 @@ export function findRoute(
   return undefined;
 }
 
-/** Matches the path of the client's base URL, which `baseUrl()` gives for an empty URL. */
+/** Matches the path of the client's base URL. */
 function basePattern(request: HttpRequest): RegExp {
-  let base = '';
-  const baseUrl = stateOf(request).plugins?.find(({ kind }) => kind === order.baseUrl);
-  baseUrl?.({ ...request, url: '' }, ({ url }) => {
-    base = splitUrl(url)[0].replace(/^[^/]*\/\/[^/]*|^\.+|\/+$/g, '');
-    return Promise.resolve() as never;
-  });
+  const baseUrl = offered(clientOf(request), 'baseUrl') ?? '';
+  const base = baseUrl.replace(/^[^/]*\/\/[^/]*|^\.+|\/+$/g, '');
   return new RegExp(`^${toSource(base, [])}(?=/|$)`);
 }
 

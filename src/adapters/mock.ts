@@ -1,6 +1,6 @@
-import { transportFailure } from '../core/errors.js';
 import { readResponse } from '../core/read-response.js';
 import { unlessAborted } from '../core/signals.js';
+import { transportFailure } from '../core/transport-failure.js';
 import type { Adapter, HttpRequest } from '../core/types.js';
 import { withoutSecrets } from '../http/url.js';
 import { discard } from '../util/streams.js';

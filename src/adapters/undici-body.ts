@@ -1,8 +1,9 @@
-import type { UploadingRequest } from '../core/upload.js';
+import type { HttpRequest } from '../core/types.js';
 import { isStream } from '../http/body.js';
 import type { Bytes } from '../util/streams.js';
 import { abortableReader } from './abortable.js';
 import { type BodyReader, chunksOf } from './read-reply.js';
+import { type UploadListener, uploadListener } from './upload-listener.js';
 
 /** The most bytes that go between two reports of progress. */
 const SLICE = 65_536;
@@ -18,7 +19,9 @@ export interface Upload {
   close?: () => void;
 }
 
-export function toUpload({ body, uploaded }: UploadingRequest): Upload | Promise<Upload> {
+export function toUpload(request: HttpRequest): Upload | Promise<Upload> {
+  const { body } = request;
+  const uploaded = uploadListener(request);
   if (body == null) return { body: null };
   if (isStream(body)) return fromReader(abortableReader(body, undefined));
   if (!uploaded) {
@@ -49,7 +52,7 @@ function fromReader(reader: BodyReader): Upload {
   return { body: body(), close };
 }
 
-function fromBlob(blob: Blob, type: string, uploaded: UploadingRequest['uploaded']): Upload {
+function fromBlob(blob: Blob, type: string, uploaded: UploadListener | undefined): Upload {
   const { size } = blob;
   async function* body() {
     let loaded = 0;
@@ -59,7 +62,7 @@ function fromBlob(blob: Blob, type: string, uploaded: UploadingRequest['uploaded
         // The dispatcher asks for more only when the socket has taken this.
         yield slice;
         loaded += slice.length;
-        uploaded?.(loaded, size);
+        uploaded?.({ loaded, total: size });
       }
     }
   }

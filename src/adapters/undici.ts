@@ -1,7 +1,8 @@
 import { type Dispatcher, getGlobalDispatcher } from 'undici';
-import { stateOf } from '../core/call-state.js';
-import { NetworkError, transportFailure } from '../core/errors.js';
+import { noteRedirect } from '../core/call-state.js';
+import { NetworkError } from '../core/errors.js';
 import { checkChoice, checkFunction } from '../core/settings.js';
+import { transportFailure } from '../core/transport-failure.js';
 import type { Adapter, HttpRequest } from '../core/types.js';
 import { isStream } from '../http/body.js';
 import { afterRedirect, httpUrl, redirectLocation } from '../http/redirect.js';
@@ -52,7 +53,7 @@ export function undiciAdapter(dispatcher?: Pick<Dispatcher, 'dispatch'>): Adapte
       }
 
       reply.cancel();
-      stateOf(request).redirected = true;
+      noteRedirect(request);
       if (redirect === 'error') throw new NetworkError(request, 'unexpected redirect');
       if (redirects === MAX_REDIRECTS) throw new NetworkError(request, 'too many redirects');
       const target = httpUrl(location, url.href);
@@ -95,7 +96,7 @@ function headersFor(request: HttpRequest, { type, size }: Upload): Record<string
   };
   if (type) headers['content-type'] = type;
   if (size) headers['content-length'] = `${size}`;
-  if (cache && !stateOf(request).owned?.includes('cache')) {
+  if (cache) {
     if (cache === 'no-cache') headers['cache-control'] = 'max-age=0';
     if (cache === 'no-store' || cache === 'reload') headers['cache-control'] = 'no-cache';
   }

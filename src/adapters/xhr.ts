@@ -1,13 +1,14 @@
-import { stateOf } from '../core/call-state.js';
+import { noteRedirect } from '../core/call-state.js';
 import { NetworkError } from '../core/errors.js';
 import { checkSendable, fetchInit } from '../core/fetch-adapter.js';
-import { type ReadingRequest, readResponse } from '../core/read-response.js';
+import { readResponse } from '../core/read-response.js';
 import { onAbort } from '../core/signals.js';
 import type { Adapter, HttpRequest } from '../core/types.js';
-import type { UploadingRequest } from '../core/upload.js';
+import { watcherOf } from '../core/watch-body.js';
 import { isStream } from '../http/body.js';
 import { originOf } from '../http/url.js';
 import { refusal } from './refusal.js';
+import { uploadListener } from './upload-listener.js';
 
 /** The options of `fetch` that `XMLHttpRequest` lacks, each with the value that it behaves as. */
 const FIXED_OPTIONS = {
@@ -45,7 +46,7 @@ export function xhrAdapter(): Adapter {
     return readResponse(request, response);
   };
   // Tells `toFetch()` not to ask for a stream, and `cache()` not to ask for a mode.
-  return Object.assign(sendWithXhr, { usesXhr: true });
+  return Object.assign(sendWithXhr, { offers: { usesXhr: true } });
 }
 
 function checkSupported(request: HttpRequest): void {
@@ -64,24 +65,21 @@ function checkSupported(request: HttpRequest): void {
   checkSendable(url, init);
 }
 
-function watch(
-  xhr: XMLHttpRequest,
-  request: ReadingRequest & UploadingRequest,
-  fail: (reason: unknown) => void,
-): void {
-  const { watchers = [], uploaded } = request;
+function watch(xhr: XMLHttpRequest, request: HttpRequest, fail: (reason: unknown) => void): void {
+  const uploaded = uploadListener(request);
   let response: Response | undefined;
   xhr.onprogress = ({ loaded }) => {
     response ??= responseOf(xhr, request);
-    stateOf(request).redirected ||= response.redirected;
+    if (response.redirected) noteRedirect(request);
     try {
-      for (const watcher of watchers) watcher(loaded, response);
+      watcherOf(request)?.(loaded, response);
     } catch (error) {
       fail(error);
     }
   };
   // Only if asked, since any listener here costs a request to another origin a preflight.
-  if (uploaded) xhr.upload.onprogress = ({ loaded, total }) => uploaded(loaded, total || undefined);
+  if (uploaded)
+    xhr.upload.onprogress = ({ loaded, total }) => uploaded({ loaded, total: total || undefined });
 }
 
 function send(xhr: XMLHttpRequest, { method, url, headers, body, options }: HttpRequest): void {

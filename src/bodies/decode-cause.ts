@@ -1,6 +1,6 @@
 import { DecodeError, ToroidError } from '../core/errors.js';
 import type { HttpResponse } from '../core/types.js';
-import type { Decoder } from './format.js';
+import type { Decoder } from './decode.js';
 
 /** Makes a decoder's error the `cause` of the `DecodeError`, unless it quotes the body. */
 export function keepingCause(format: string, decode: Decoder): Decoder {

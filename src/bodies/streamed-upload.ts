@@ -1,5 +1,5 @@
-import { stateOf } from '../core/call-state.js';
 import { replaceBody } from '../core/replace-body.js';
+import { canResend } from '../core/resend.js';
 import { onAbort } from '../core/signals.js';
 import type { HttpRequest, HttpResponse, Next } from '../core/types.js';
 import { isStream } from '../http/body.js';
@@ -25,9 +25,8 @@ export async function sendStreamed(
   open: (onFailure: (error: unknown) => void) => Upload,
 ): Promise<HttpResponse> {
   // A generator that has been read would be sent as empty, with no error.
-  const state = stateOf(request);
-  if (state.spent) throw new TypeError(`Cannot send ${option} again: a stream is read only once`);
-  state.spent = true;
+  if (!canResend(request))
+    throw new TypeError(`Cannot send ${option} again: a stream is read only once`);
 
   const controller = new AbortController();
   let failure: { error: unknown } | undefined;

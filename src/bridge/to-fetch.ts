@@ -1,8 +1,7 @@
-import { stateOf } from '../core/call-state.js';
 import type { Client } from '../core/client-types.js';
 import { NetworkError, RedirectError } from '../core/errors.js';
 import * as order from '../core/order.js';
-import { place } from '../core/placement.js';
+import { offered, type PlacedPlugin, place } from '../core/placement.js';
 import { checkFunction } from '../core/settings.js';
 import type { HttpResponse, Plugin, StreamResponse } from '../core/types.js';
 import { isBody, isStream } from '../http/body.js';
@@ -36,9 +35,9 @@ export function toFetch(
     switchOff(order.validate, 'schema'),
     switchOff(order.httpErrors, 'acceptStatus'),
     switchOff(order.pathParams, 'params'),
-    place(order.defaults, [], keepBytes, { kind: undefined }),
+    place(order.defaults, [], keepBytes(client), { kind: undefined }),
   );
-  const stream = !('usesXhr' in client.adapter);
+  const stream = !offered(client, 'usesXhr');
 
   return async function fetchThroughClient(input, init) {
     // Workers pass a request on as `fetch(url, request)`.
@@ -68,11 +67,15 @@ function switchOff(kind: number, option: string): Plugin {
 }
 
 /** The SDK reads the body itself, so no codec may spend time on it or fail on it. */
-const keepBytes: Plugin = (request, next) => {
-  const decodes = stateOf(request).owned?.includes('responseType');
-  const options = { ...request.options, ...(decodes && { responseType: 'bytes' }) };
-  return next({ ...request, options }).then(withDataAsBody);
-};
+function keepBytes(client: Client): Plugin {
+  const decodes = client.plugins.some((plugin: PlacedPlugin) =>
+    plugin.owns?.includes('responseType'),
+  );
+  return (request, next) => {
+    const options = { ...request.options, ...(decodes && { responseType: 'bytes' }) };
+    return next({ ...request, options }).then(withDataAsBody);
+  };
+}
 
 async function optionsOf(request: Request | undefined, init: RequestInit): Promise<RequestInit> {
   const options: Record<PropertyKey, unknown> = {};
@@ -109,7 +112,7 @@ function toFetched(reply: HttpResponse | StreamResponse): Response {
   const isUsual = status >= 200 && status < 600;
   return withFields(toResponse(isUsual ? reply : { ...reply, status: 599 }), {
     url,
-    redirected: !!stateOf(request).redirected,
+    redirected: !!reply.redirected,
     ...(!isUsual && { status }),
     ...(!status && { type: request.options.mode === 'no-cors' ? 'opaque' : 'opaqueredirect' }),
   });

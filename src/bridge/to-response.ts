@@ -1,5 +1,5 @@
-import { stateOf } from '../core/call-state.js';
-import * as order from '../core/order.js';
+import { clientOf } from '../core/call-state.js';
+import { offered } from '../core/placement.js';
 import type { HttpResponse, StreamResponse } from '../core/types.js';
 import { isStream } from '../http/body.js';
 import { declaredSize } from '../http/body-size.js';
@@ -63,7 +63,7 @@ function isStillEncoded(
   const coding = contentEncoding.toLowerCase();
   if (coding.match(/[^\s,]+/g)?.some((name) => !DECODED.includes(name))) return true;
   if (isStream(body)) {
-    const inflates = stateOf(request).plugins?.some(({ kind }) => kind === order.compress);
+    const inflates = offered(clientOf(request), 'inflates');
     return coding === 'deflate' && leavesDeflateRaw() && !inflates;
   }
   // Each format has a mark of its own at the start.

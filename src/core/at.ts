@@ -5,6 +5,8 @@ import type { PluginList } from './types.js';
 /** Once a `call`, once an `attempt` (the default), or once an exchange on the `wire`. */
 export type Stage = 'call' | 'attempt' | 'wire';
 
+export const STAGES = { call: order.call, attempt: order.attempt, wire: order.wire } as const;
+
 /**
  * Moves a plugin, or each plugin of a list, to another stage of the pipeline.
  *
@@ -12,7 +14,7 @@ export type Stage = 'call' | 'attempt' | 'wire';
  */
 export function at<const Entry extends PluginList[number]>(stage: Stage, plugin: Entry): Entry;
 export function at(stage: Stage, plugin: PluginList[number]): PluginList[number] {
-  const position = { call: order.call, attempt: order.attempt, wire: order.wire }[stage];
+  const position = STAGES[stage];
   if (typeof position !== 'number') {
     throw new TypeError(`at() takes 'call', 'attempt' or 'wire' as its stage, not "${stage}"`);
   }
@@ -26,8 +28,8 @@ function move(plugin: PlacedPlugin, position: number): PlacedPlugin {
   Object.defineProperty(moved, 'name', { value: plugin.name });
   Object.assign(moved, plugin, { order: position });
   const { kind, merge } = plugin;
-  if (kind === order.logger || kind === order.headers) {
-    // A second logger at another stage reports other things. And moved headers must not take the
+  if (kind === order.logger || kind === order.telemetry || kind === order.headers) {
+    // A second observer at another stage reports other things. And moved headers must not take the
     // client's other defaults along, past the plugins that keep secrets from other origins.
     moved.kind = undefined;
   } else if (merge) {

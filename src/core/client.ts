@@ -1,15 +1,24 @@
-import { isStream } from '../http/body.js';
+import { isBody, isStream } from '../http/body.js';
 import { toHeaders } from '../http/headers.js';
 import { withoutSecrets } from '../http/url.js';
 import { toJSON } from './call-state.js';
-import { checkOptions, checkRequest } from './checks.js';
+import { checkOptions } from './check-options.js';
 import type { Client } from './client-types.js';
+import { DIAGNOSTICS } from './diagnostics.js';
+import { ToroidError } from './errors.js';
 import { fetchAdapter } from './fetch-adapter.js';
-import { arrange, link } from './pipeline.js';
+import { arrange, handOver, link } from './pipeline.js';
 import { replaceBody } from './replace-body.js';
-import { checkFunction } from './settings.js';
+import { checkFunction, warnOfSettings } from './settings.js';
 import { throwIfAborted } from './signals.js';
-import type { Adapter, CallOptions, HttpRequest, OptionsOf, PluginList } from './types.js';
+import type {
+  Adapter,
+  CallOptions,
+  HttpRequest,
+  HttpResponse,
+  OptionsOf,
+  PluginList,
+} from './types.js';
 
 export interface ClientSettings {
   /** What sends the requests. Default: `fetchAdapter()`. */
@@ -28,49 +37,80 @@ export function createClient<const Plugins extends PluginList = PluginList>(
   plugins?: Plugins,
   settings?: ClientSettings,
 ): Client<OptionsOf<Plugins>>;
-export function createClient(
-  list: PluginList = [],
-  { adapter = fetchAdapter() }: ClientSettings = {},
-): unknown {
-  checkFunction('adapter', adapter);
+export function createClient(list: PluginList = [], settings: ClientSettings = {}): unknown {
+  const { adapter = fetchAdapter() } = settings;
+  if (DIAGNOSTICS) {
+    checkFunction('adapter', adapter);
+    warnOfSettings('createClient', settings, { adapter: 'function' });
+  }
   const plugins = Object.freeze(arrange(list));
-  const owned = plugins.flatMap((plugin) => plugin.owns ?? []);
-  const run = [...plugins, checkRequest].reduceRight(link, adapter);
+  const assembly = { plugins, adapter, owned: plugins.flatMap((plugin) => plugin.owns ?? []) };
+  const run = [...plugins, handOver].reduceRight(link, adapter);
 
-  async function request(target: string | URL, options: CallOptions & { method?: string } = {}) {
-    checkOptions(options, owned);
-    throwIfAborted(options.signal);
-    const url = (target as URL).href ?? target;
+  async function send(
+    target: string | URL,
+    given?: CallOptions & { method?: string },
+    method = given?.method,
+  ) {
+    const options = { ...given, method: method?.toUpperCase() ?? 'GET' };
+    const { body, signal } = options;
+    const url = (target as URL)?.href ?? target;
+    if (DIAGNOSTICS) checkOptions(given ?? {}, assembly, options.method);
     if (typeof url !== 'string') throw new TypeError('Cannot send to this URL: use a string');
-    const response = await run({
-      method: options.method?.toUpperCase() ?? 'GET',
-      url,
-      template: withoutSecrets(url),
-      headers: toHeaders(options.headers),
-      body: options.body,
-      signal: options.signal ?? undefined,
-      attempt: 1,
-      options,
-      call: { plugins, adapter, owned, given: options, toJSON },
-    } as HttpRequest);
-
-    // A plugin that forgot `return`, a factory that was not called, or a native Response.
-    if (!response?.headers || 'bodyUsed' in response) {
-      throw new TypeError('A plugin must return next() or createResponse()');
+    if (body != null && !isBody(body)) {
+      throw new TypeError(
+        `Cannot send this body: use ${DIAGNOSTICS ? cureFor(body) : 'json or bytes'}`,
+      );
     }
-    return options.stream && !isStream(response.body)
-      ? replaceBody(response, new Response(response.body).body)
-      : response;
+    throwIfAborted(signal);
+
+    try {
+      // Every field from the start, so that all copies of all requests have one shape.
+      const response = await run({
+        method: options.method,
+        url,
+        template: withoutSecrets(url),
+        headers: toHeaders(options.headers),
+        body,
+        signal: signal ?? undefined,
+        attempt: 1,
+        options,
+        call: { client: assembly, given: options, toJSON },
+        watch: undefined,
+      } as HttpRequest);
+      if (DIAGNOSTICS) checkResponse(response);
+      return options.stream && !isStream(response.body)
+        ? replaceBody(response, new Response(response.body).body)
+        : response;
+    } catch (error) {
+      // An error made in a timer or a callback has no frame of the caller. One made here does.
+      if (error instanceof ToroidError) error.stack += `${new Error().stack}`.replace(/^Error/, '');
+      throw error;
+    }
   }
 
   const client: Record<string, unknown> = {
     plugins,
     adapter,
-    request,
     use: (...more: PluginList) => createClient([plugins, more], { adapter }),
   };
-  for (const method of ['get', 'head', 'options', 'delete', 'post', 'put', 'patch']) {
-    client[method] = (url: string, options?: CallOptions) => request(url, { ...options, method });
+  for (const method of ['get', 'head', 'options', 'delete', 'post', 'put', 'patch', undefined]) {
+    client[method ?? 'request'] = (url: string, options?: CallOptions) =>
+      send(url, options, method);
   }
   return client;
+}
+
+function cureFor(body: unknown): string {
+  // npm's `form-data` is a Node stream too.
+  if ('getHeaders' in Object(body)) return 'a native FormData, or multipart';
+  if ('pipe' in Object(body)) return 'Readable.toWeb(stream)';
+  return Symbol.asyncIterator in Object(body) ? 'ReadableStream.from(source)' : 'json';
+}
+
+/** Refuses what a plugin gives that forgot `return`, or is a factory, or made a native Response. */
+function checkResponse(response: HttpResponse | undefined): void {
+  if (!response?.headers || 'bodyUsed' in response) {
+    throw new TypeError('A plugin must return next() or createResponse()');
+  }
 }

@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { isSecretName } from '../http/secrets.js';
 import { withoutSecrets } from '../http/url.js';
-import { abortReason } from './signals.js';
+import { printable } from './printing.js';
 import type { HttpRequest, HttpResponse } from './types.js';
 
 /** What an error keeps besides its request. None of it is enumerable, so none of it is printed. */
@@ -15,43 +15,69 @@ export interface ErrorDetails {
  * with no query or userinfo, so it is safe to print as long as `reason` is.
  */
 export class ToroidError extends Error {
+  /** Tells this class in any copy of toroid. Every brand ends with this one. */
+  protected static readonly toroidBrand: string = 'Error';
   override readonly name: string = 'ToroidError';
   /** The request that failed. Not enumerable. */
   declare readonly request: HttpRequest;
 
   constructor(request: HttpRequest, reason: string, details?: ErrorDetails) {
     super(`${request.method} ${withoutSecrets(request.url)}: ${reason}`.replace(/\s/g, ' '));
-    for (const [name, value] of Object.entries({ request, ...details })) {
+    for (const [name, value] of Object.entries({ request: printable(request), ...details })) {
       Object.defineProperty(this, name, { value });
     }
+  }
+
+  /** `instanceof` holds for the errors of another copy of toroid too. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    // biome-ignore-start lint/complexity/noThisInStatic: the class that is asked may be a subclass
+    // A class of the user's has no brand of its own, and is only ever itself.
+    return Object.hasOwn(this, 'toroidBrand')
+      ? !!(value as { constructor?: typeof ToroidError })?.constructor?.toroidBrand?.endsWith(
+          this.toroidBrand,
+        )
+      : super[Symbol.hasInstance](value);
+    // biome-ignore-end lint/complexity/noThisInStatic: as above
   }
 }
 
 /** The server answered with a status that the call does not accept. */
-export class HttpError extends ToroidError {
+export class HttpError<Data = unknown> extends ToroidError {
+  protected static override readonly toroidBrand: string = 'HttpError';
   override readonly name = 'HttpError';
   declare readonly status: number;
   /** The reply, with its decoded `data`. Not enumerable. */
-  declare readonly response: HttpResponse;
+  declare readonly response: HttpResponse<Data>;
+  /** The reply's decoded body. Not enumerable. */
+  declare readonly data: Data;
 
-  constructor(response: HttpResponse) {
+  constructor(response: HttpResponse<Data>) {
     super(response.request, `${response.status} ${response.statusText}`.trim(), { response });
+    // Writable, since a subclass may have a `data` of its own.
+    Object.defineProperty(this, 'data', {
+      value: response.data,
+      writable: true,
+      configurable: true,
+    });
     this.status = response.status;
   }
 }
 
 /** No whole reply arrived: the connection was refused, reset or cut. */
 export class NetworkError extends ToroidError {
+  protected static override readonly toroidBrand: string = 'NetworkError';
   override readonly name = 'NetworkError';
 }
 
 /** A `timeout`, `idleTimeout` or `deadline` ran out. */
 export class TimeoutError extends ToroidError {
+  protected static override readonly toroidBrand: string = 'TimeoutError';
   override readonly name = 'TimeoutError';
 }
 
 /** A body is not what its content type says. */
 export class DecodeError extends ToroidError {
+  protected static override readonly toroidBrand: string = 'DecodeError';
   override readonly name = 'DecodeError';
   /** The reply, with its raw `body`. Not enumerable. */
   declare readonly response: HttpResponse;
@@ -63,6 +89,7 @@ export class DecodeError extends ToroidError {
 
 /** A value does not fit its schema. */
 export class ValidationError extends ToroidError {
+  protected static override readonly toroidBrand: string = 'ValidationError';
   override readonly name = 'ValidationError';
   /** Everything that the validator found. Not enumerable. */
   declare readonly issues: readonly StandardSchemaV1.Issue[];
@@ -84,21 +111,25 @@ export class ValidationError extends ToroidError {
 
 /** A body, line or event is larger than its limit. */
 export class SizeLimitError extends ToroidError {
+  protected static override readonly toroidBrand: string = 'SizeLimitError';
   override readonly name = 'SizeLimitError';
 }
 
 /** A redirect or a link to the next page cannot be followed. */
 export class RedirectError extends ToroidError {
+  protected static override readonly toroidBrand: string = 'RedirectError';
   override readonly name = 'RedirectError';
 }
 
 /** The circuit breaker is open, so nothing was sent. */
 export class CircuitOpenError extends ToroidError {
+  protected static override readonly toroidBrand: string = 'CircuitOpenError';
   override readonly name = 'CircuitOpenError';
 }
 
 /** The rate limiter's queue is full, so nothing was sent. */
 export class RateLimitError extends ToroidError {
+  protected static override readonly toroidBrand: string = 'RateLimitError';
   override readonly name = 'RateLimitError';
 }
 
@@ -106,37 +137,4 @@ function describeIssue({ path = [], message }: StandardSchemaV1.Issue): string {
   const name = path.map((step) => String(typeof step === 'object' ? step.key : step)).join('.');
   // Validators quote the value that they got.
   return (isSecretName(name) ? name : `${name && `${name}: `}${message}`).slice(0, 120);
-}
-
-interface RuntimeError {
-  message?: string;
-  cause?: RuntimeError;
-  /** Bun's errors hold the whole URL here. */
-  path?: string;
-  /** Node's hold the bytes that it could not parse, or the URL of a bad redirect. */
-  data?: unknown;
-  input?: unknown;
-  /** Marks the errors that Next.js throws from `fetch` to steer rendering. */
-  digest?: string;
-}
-
-/**
- * What to throw when sending or reading fails. Runtimes disagree on the error's type and replace
- * abort reasons, so this goes by where the error arose, and asks the signal.
- */
-export function transportFailure(request: HttpRequest, error: unknown): unknown {
-  const cause = error as RuntimeError | undefined;
-  if (request.signal?.aborted) return abortReason(request.signal);
-  if (cause instanceof ToroidError || cause?.digest) return cause;
-  // The innermost cause says the most. Deno and Bun quote the URL in theirs, with its query.
-  let reason = `${cause}`;
-  let printed = reason;
-  let quoted: unknown;
-  for (let link = cause, depth = 0; link && depth < 5; link = link.cause, depth++) {
-    reason = link.message || reason;
-    printed += ` ${reason} ${link.path}`;
-    quoted ||= link.data ?? link.input;
-  }
-  const details = !quoted && withoutSecrets(printed) === printed ? { cause } : {};
-  return new NetworkError(request, withoutSecrets(reason), details);
 }

@@ -1,33 +1,38 @@
 import { isStream } from '../http/body.js';
 import { withoutSecrets } from '../http/url.js';
 import { stateOf } from './call-state.js';
-import { transportFailure } from './errors.js';
+import { DIAGNOSTICS } from './diagnostics.js';
+import type { Placement } from './placement.js';
 import { readResponse } from './read-response.js';
-import type { Adapter, HttpRequest } from './types.js';
-
-/** Any function that can stand in for `fetch`, such as a service binding's or a router's. */
-export type FetchFunction = (url: string, init: RequestInit) => Response | Promise<Response>;
+import { corsHint, transportFailure } from './transport-failure.js';
+import type { Adapter, FetchFunction, HttpRequest } from './types.js';
 
 /**
- * Sends with `fetch`: the global one as it is at send time, unless you pass another.
+ * Sends with `fetch`: the call's own, else the one that you pass here, else the global one as it is
+ * at send time.
  *
  * @example fetchAdapter((url, init) => env.CATALOGUE.fetch(url, init))
  */
 export function fetchAdapter(send?: FetchFunction): Adapter {
-  return async function sendWithFetch(request) {
-    const { url, method, body } = request;
+  const sendWithFetch: Adapter & Placement = async (request) => {
+    const { url, method, body, options } = request;
+    const own = options.fetch ?? send;
     const init = fetchInit(request);
-    if (isStream(body) || !/^(GET|POST|PUT|PATCH|DELETE)$/.test(method)) checkSendable(url, init);
+    if (isStream(body) || !/^(GET|POST|PUT|PATCH|DELETE)$/.test(method))
+      checkSendable(url, init, !!own);
     try {
       // The read is not awaited here, since it names its own failures.
-      return readResponse(request, await (send ?? fetch)(url, init));
+      return readResponse(request, await (own ?? fetch)(url, init));
     } catch (error) {
       // fetch reports misuse and network failure alike. Telling them apart costs a Request, so
       // that is done only now.
-      checkSendable(url, init);
-      throw transportFailure(request, error);
+      checkSendable(url, init, !!own);
+      throw transportFailure(request, error, corsHint(url));
     }
   };
+  // The runtime's own fetch takes no options but the known ones.
+  if (DIAGNOSTICS && !send) sendWithFetch.owns = [];
+  return sendWithFetch;
 }
 
 /** What `fetch` needs for a request, with each call option that no plugin acts on. */
@@ -35,19 +40,22 @@ export function fetchInit(request: HttpRequest): RequestInit {
   const { method, headers, body, signal, options } = request;
   const init: Record<string, unknown> = { method, headers, body, signal };
   for (const name in options) {
-    if (!(name in init) && name !== 'stream' && !stateOf(request).owned?.includes(name)) {
-      init[name] = options[name as keyof typeof options];
-    }
+    const isOurs =
+      name === 'stream' || name === 'fetch' || stateOf(request).client?.owned.includes(name);
+    if (!(name in init || isOurs)) init[name] = options[name as keyof typeof options];
   }
   if (isStream(body)) init.duplex = 'half';
   return init as RequestInit;
 }
 
-/** Throws a `TypeError` if this runtime would refuse the request, or would send a different one. */
-export function checkSendable(url: string, init: RequestInit): void {
+/**
+ * Throws a `TypeError` if this runtime would refuse the request, or would send a different one. A
+ * fetch of the user's own may know what a relative URL means.
+ */
+export function checkSendable(url: string, init: RequestInit, allowRelative?: boolean): void {
   let problem: string | undefined;
   try {
-    const probe = new Request(url, {
+    const probe = new Request(allowRelative ? new URL(url, 'http://localhost') : url, {
       ...init,
       headers: {},
       signal: null,

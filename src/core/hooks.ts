@@ -1,6 +1,7 @@
 import { discard } from '../util/streams.js';
 import { at } from './at.js';
-import { stateOf } from './call-state.js';
+import { lastRequest } from './call-state.js';
+import { DIAGNOSTICS } from './diagnostics.js';
 import { checkFunction } from './settings.js';
 import { unlessAborted } from './signals.js';
 import type { HttpRequest, HttpResponse, NoOptions, Plugin } from './types.js';
@@ -29,12 +30,7 @@ export interface Hooks<Options = NoOptions> {
  */
 export function hooks<Options = NoOptions>(callbacks: Hooks<Options>): Plugin<NoInfer<Options>>[];
 export function hooks(callbacks: Hooks): Plugin[] {
-  for (const [name, callback] of Object.entries(callbacks)) {
-    if (!['beforeRequest', 'afterResponse', 'onError'].includes(name)) {
-      throw new TypeError(`hooks() takes beforeRequest, afterResponse and onError, not ${name}`);
-    }
-    if (callback !== undefined) checkFunction(name, callback);
-  }
+  if (DIAGNOSTICS) checkHooks(callbacks);
   const { beforeRequest, afterResponse, onError } = callbacks;
 
   const runAttemptHooks: Plugin = async (request, next) => {
@@ -57,7 +53,7 @@ export function hooks(callbacks: Hooks): Plugin[] {
     try {
       return await unlessAborted(next(request), request.signal);
     } catch (error) {
-      const recovery = await onError?.(error, stateOf(request).last ?? request);
+      const recovery = await onError?.(error, lastRequest(request));
       if (isResponse(recovery)) return recovery;
       throw error;
     }
@@ -72,10 +68,19 @@ export function hooks(callbacks: Hooks): Plugin[] {
 /** Tells a reply from whatever else a one-line hook happens to return. */
 function isResponse(result: unknown): result is HttpResponse {
   if (typeof result !== 'object' || result === null) return false;
-  if ('arrayBuffer' in result && 'bodyUsed' in result) {
+  if (DIAGNOSTICS && 'arrayBuffer' in result && 'bodyUsed' in result) {
     throw new TypeError(
       'A hook cannot return a native Request or Response: use { ...request } or createResponse()',
     );
   }
   return 'status' in result && 'headers' in result;
+}
+
+function checkHooks(callbacks: Hooks): void {
+  for (const [name, callback] of Object.entries(callbacks)) {
+    if (!['beforeRequest', 'afterResponse', 'onError'].includes(name)) {
+      throw new TypeError(`hooks() takes beforeRequest, afterResponse and onError, not ${name}`);
+    }
+    if (callback !== undefined) checkFunction(name, callback);
+  }
 }

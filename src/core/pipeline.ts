@@ -1,15 +1,18 @@
+import { isFormData, isStream } from '../http/body.js';
 import { stateOf } from './call-state.js';
+import { DIAGNOSTICS } from './diagnostics.js';
 import * as order from './order.js';
 import type { PlacedPlugin } from './placement.js';
 import { checkFunction } from './settings.js';
-import type { Next, PluginList } from './types.js';
+import { throwIfAborted } from './signals.js';
+import type { HttpRequest, HttpResponse, Next, PluginList } from './types.js';
 
-/** Flattens a list, keeps one built-in of each kind, and sorts it all into running order. */
+/** Flattens a list, keeps one plugin of each kind, and sorts it all into running order. */
 export function arrange(list: PluginList): PlacedPlugin[] {
   const byKind = new Map<unknown, PlacedPlugin>();
   for (const plugin of ([list] as unknown[]).flat(Infinity) as PlacedPlugin[]) {
     if (!plugin) continue;
-    checkFunction('A plugin', plugin);
+    if (DIAGNOSTICS) checkFunction('A plugin', plugin);
     const kind = plugin.kind ?? {};
     const earlier = byKind.get(kind);
     byKind.delete(kind);
@@ -22,13 +25,30 @@ export function arrange(list: PluginList): PlacedPlugin[] {
 
 /** Puts a plugin in front of the rest of the pipeline. */
 export function link(next: Next, plugin: PlacedPlugin): Next {
-  return (request) => {
-    // Not `async`, which would cost every call a promise for each plugin.
-    try {
-      stateOf(request).last = request;
-      return Promise.resolve(plugin(request, next));
-    } catch (error) {
-      return Promise.reject(error);
-    }
-  };
+  return (
+    plugin.join?.(next) ??
+    ((request) => {
+      // Not `async`, which would cost every call a promise for each plugin.
+      try {
+        stateOf(request).last = request;
+        return Promise.resolve(plugin(request, next));
+      } catch (error) {
+        return Promise.reject(error);
+      }
+    })
+  );
+}
+
+/** The last step before any adapter. */
+export function handOver(request: HttpRequest, send: Next): Promise<HttpResponse> {
+  const { body, method } = request;
+  throwIfAborted(request.signal);
+  if (body != null) {
+    if (/^(GET|HEAD)$/.test(method)) throw new TypeError(`Cannot send a body with ${method}`);
+    if ((body as ReadableStream).locked) throw new TypeError('Cannot send a used stream');
+    stateOf(request).streamed ||= isStream(body);
+    // Only the runtime knows the boundary that it is about to write.
+    if (isFormData(body)) request.headers.delete('content-type');
+  }
+  return send(request);
 }

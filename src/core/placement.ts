@@ -1,6 +1,7 @@
-import type { Plugin } from './types.js';
+import type { ValidationError } from './errors.js';
+import type { Next, Plugin } from './types.js';
 
-/** What a built-in tells the pipeline about itself, as properties of its function. */
+/** What a plugin tells its client about itself, as properties of its function. */
 export interface Placement {
   /** Its place, from `order.ts`. */
   order?: number;
@@ -12,13 +13,35 @@ export interface Placement {
   merge?: (earlier: PlacedPlugin) => PlacedPlugin;
   /** The settings that `merge` adds up. */
   layers?: readonly unknown[];
-  /** The time in milliseconds that it allows an exchange, for plugins that must outwait one. */
+  /** Puts it in front of the rest of the pipeline, where it can share a step with what follows. */
+  join?: (next: Next) => Next;
+  offers?: Offers;
+}
+
+/** Facts about a client that hold whichever plugin or adapter brings them. See `offered`. */
+export interface Offers {
+  /** The milliseconds that an exchange may take. */
   timeout?: number | false;
+  /** What reads a JSON text. */
+  parseJson?: ((text: string) => unknown) | false | undefined;
+  /** Told of a reply or an item that does not fit its schema, which is then handed on. */
+  onMismatch?: ((error: ValidationError) => unknown) | undefined;
+  /** What is put in front of each path. */
+  baseUrl?: string;
+  /** `deflate` replies are decoded. */
+  inflates?: true;
+  /** The plugin watches bodies as they are read, and so must see a stored one too. */
+  watchesBodies?: true;
+  /** Requests go by `XMLHttpRequest`, which has no streams and no cache modes. */
+  usesXhr?: true;
 }
 
 export type PlacedPlugin = Plugin & Placement;
 
-/** Gives a built-in its place and its call options. It is a kind of its own unless `more` says. */
+/**
+ * `definePlugin` for the built-ins. They give their place as a number, so that a bundle holds no
+ * table of names.
+ */
 export function place<Options>(
   order: number,
   owns: readonly (keyof Options & string)[],
@@ -35,6 +58,15 @@ export function layered<Layer>(
 ): Placement {
   return {
     layers,
-    merge: (earlier) => build([...(earlier.layers as Layer[]), ...layers]) as PlacedPlugin,
+    merge: (earlier) => build([...((earlier.layers ?? []) as Layer[]), ...layers]) as PlacedPlugin,
   };
+}
+
+/** A fact about a client, if one of its plugins or its adapter offers it. */
+export function offered<Name extends keyof Offers>(
+  { plugins, adapter }: { plugins: readonly Plugin<never>[]; adapter?: Next },
+  name: Name,
+): Offers[Name] | undefined {
+  const steps = [...plugins, adapter] as (Placement | undefined)[];
+  return steps.map((step) => step?.offers?.[name]).find((fact) => fact !== undefined);
 }

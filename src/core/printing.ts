@@ -5,7 +5,7 @@ import { withoutSecrets } from '../http/url.js';
 const INSPECT = /* @__PURE__ */ Symbol.for('nodejs.util.inspect.custom');
 
 /** What a request or a response shows of itself: no secret, no raw body and no internals. */
-export function toJSON(this: Record<PropertyKey, unknown>): object {
+function show(this: Record<PropertyKey, unknown>): object {
   const { request, body, options, signal, call, watch, toJSON, [INSPECT]: _, ...shown } = this;
   const headers: Record<string, string> = {};
   (shown.headers as Headers | undefined)?.forEach?.((value, name) => {
@@ -21,7 +21,7 @@ export function toJSON(this: Record<PropertyKey, unknown>): object {
  * Bun a symbol makes each `{ ...request }` several times slower.
  */
 export function printable<Message extends object>(message: Message): Message {
-  (message as Record<PropertyKey, unknown>).toJSON = toJSON;
-  (message as Record<PropertyKey, unknown>)[INSPECT] = toJSON;
+  (message as Record<PropertyKey, unknown>).toJSON = show;
+  (message as Record<PropertyKey, unknown>)[INSPECT] = show;
   return message;
 }

@@ -16,13 +16,19 @@ export const IDEMPOTENT_METHODS: readonly string[] = [
 /**
  * Whether a request that has been through `next` may go through it again. It may not if its body
  * could be read only once, or if it is a POST (or the like) that a redirect showed to be done.
+ * Whether its method is safe to repeat is for you to decide.
+ *
+ * @example if (response.status === 503 && request.method === 'GET' && canResend(request)) …
  */
 export function canResend(request: HttpRequest): boolean {
-  const state = stateOf(request);
+  const { final, last, streamed, redirected } = stateOf(request);
+  const { method, body } = request;
   return !(
-    state.spent ||
-    isStream(request.body) ||
-    isStream(state.last?.body) ||
-    (state.redirected && !IDEMPOTENT_METHODS.includes(request.method))
+    final ||
+    isStream(body) ||
+    isStream(last?.body) ||
+    // The GET that follows a redirect has left the stream behind.
+    (streamed && method !== 'GET') ||
+    (redirected && !IDEMPOTENT_METHODS.includes(method))
   );
 }

@@ -38,8 +38,10 @@ export function onAbort(signal: AbortSignal | undefined, listener: Listener): ()
   };
 }
 
+export type Timer = ReturnType<typeof setTimeout>;
+
 /** `setTimeout`, but a delay past its range waits the longest that it can instead of 1 ms. */
-export function startTimer(callback: () => void, ms: number): ReturnType<typeof setTimeout> {
+export function startTimer(callback: () => void, ms: number): Timer {
   return setTimeout(callback, Math.min(ms, 2 ** 31 - 1));
 }
 

@@ -1,67 +1,79 @@
 import { isStream } from '../http/body.js';
 import { relay } from '../util/streams.js';
-import { stateOf } from './call-state.js';
+import { lastRequest } from './call-state.js';
 import { TimeoutError } from './errors.js';
 import { replaceBody } from './replace-body.js';
-import { onAbort, startTimer, throwIfAborted } from './signals.js';
+import { onAbort, startTimer, type Timer, throwIfAborted } from './signals.js';
 import type { HttpRequest, HttpResponse, Next } from './types.js';
+import { watchBody } from './watch-body.js';
 
 /**
  * Runs the rest of the pipeline with a signal of its own, and rejects when the time is up or the
- * caller aborts, whether or not the rest heeds that signal. A live body stays linked to the
- * caller's signal until it ends, and may be silent for `idle` at a time.
+ * caller aborts, whether or not the rest heeds that signal. The body may be silent for `idle` at a
+ * time. A live one stays linked to the caller's signal until it ends.
  */
-export async function withTimeLimit(
+export function withTimeLimit(
   request: HttpRequest,
   next: Next,
   name: string,
   ms: number | false,
   idle?: number | false,
 ): Promise<HttpResponse> {
-  const controller = new AbortController();
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  let interrupt: ((reason: unknown) => void) | undefined;
+  return new Promise((resolve, reject) => {
+    const controller = new AbortController();
+    let idleTimer: Timer | undefined;
+    /** Rejects what the caller is waiting for: the reply, and later each read of a live body. */
+    let interrupt = reject;
 
-  const stop = (reason: unknown) => {
-    unlink();
-    clearTimeout(timer);
-    interrupt?.(reason);
-    controller.abort(reason);
-  };
-  const unlink = onAbort(request.signal, stop);
+    const clearTimers = () => {
+      clearTimeout(timer);
+      clearTimeout(idleTimer);
+    };
+    const stop = (reason: unknown) => {
+      unlink();
+      clearTimers();
+      interrupt(reason);
+      controller.abort(reason);
+    };
+    const stopAfter = (limit: number | false | undefined, what: string) =>
+      limit
+        ? startTimer(
+            () => stop(new TimeoutError(lastRequest(request), `${what} after ${limit} ms`)),
+            limit,
+          )
+        : undefined;
+    const awaitChunk = () => {
+      clearTimeout(idleTimer);
+      idleTimer = stopAfter(idle, 'idle timeout');
+    };
+    const relayLive = (body: ReadableStream) =>
+      relay(
+        body,
+        (reader) =>
+          new Promise((resolveRead, rejectRead) => {
+            throwIfAborted(request.signal);
+            interrupt = rejectRead;
+            awaitChunk();
+            reader.read().then((chunk) => {
+              clearTimeout(idleTimer);
+              if (chunk.done) unlink();
+              resolveRead(chunk);
+            }, stop);
+          }),
+        stop,
+      );
 
-  const within = <Value>(
-    name: string,
-    ms: number | false | undefined,
-    work: () => Promise<Value>,
-  ) =>
-    new Promise<Value>((resolve, reject) => {
-      throwIfAborted(request.signal);
-      interrupt = reject;
-      if (ms) {
-        timer = startTimer(() => {
-          stop(new TimeoutError(stateOf(request).last ?? request, `${name} after ${ms} ms`));
-        }, ms);
-      }
-      work().then((value) => {
-        clearTimeout(timer);
-        resolve(value);
-      }, stop);
-    });
-
-  const response = await within(name, ms, () => next({ ...request, signal: controller.signal }));
-  if (!isStream(response.body)) {
-    unlink();
-    return response;
-  }
-  const body = relay(
-    response.body,
-    async (reader) => {
-      const chunk = await within('idle timeout', idle, () => reader.read());
-      if (chunk.done) unlink();
-      return chunk;
-    },
-    stop,
-  );
-  return replaceBody(response, body);
+    const unlink = onAbort(request.signal, stop);
+    const timer = stopAfter(ms, name);
+    const limited = { ...request, signal: controller.signal };
+    next(idle ? watchBody(limited, awaitChunk) : limited)
+      .then((response) => {
+        clearTimers();
+        if (isStream(response.body))
+          return resolve(replaceBody(response, relayLive(response.body)));
+        unlink();
+        resolve(response);
+      })
+      .catch(stop);
+  });
 }

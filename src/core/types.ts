@@ -4,6 +4,9 @@ export type RequestBody = NonNullable<RequestInit['body']>;
 /** Headers in any form that `fetch` takes. In a record, `undefined` removes a default. */
 export type HeadersInput = NonNullable<RequestInit['headers']> | Record<string, string | undefined>;
 
+/** Any function that can stand in for `fetch`, such as a service binding's or a router's. */
+export type FetchFunction = (url: string, init: RequestInit) => Response | Promise<Response>;
+
 /** No options: a plain `{}`, which leaves no trace in an intersection or in users' declarations. */
 export type NoOptions = NonNullable<unknown>;
 
@@ -24,6 +27,8 @@ export interface CallOptions
   /** In a record, `undefined` removes a default. */
   headers?: HeadersInput | undefined;
   signal?: AbortSignal | null | undefined;
+  /** The `fetch` to send this call with, such as the one that SvelteKit gives to `load`. */
+  fetch?: FetchFunction | undefined;
   /** Resolves once the headers are in, with `body` as a `ReadableStream`. Default: `false`. */
   stream?: boolean | undefined;
 }
@@ -54,6 +59,8 @@ export interface HttpResponse<Data = unknown> {
   headers: Headers;
   /** The URL that answered, after redirects. */
   url: string;
+  /** Whether a redirect led here. Absent from a reply that a plugin made. */
+  redirected?: boolean | undefined;
   /** The raw bytes. In a plugin, under `stream: true`, a 2xx body is a live stream instead. */
   body: Uint8Array<ArrayBuffer>;
   /** What a decoder made of the body; else the body itself. */

@@ -1,6 +1,8 @@
 // Bodies are told apart by their methods, since `instanceof` fails for those of another realm.
 
-type Methods = Partial<Record<'slice' | 'append' | 'getReader' | 'getInt8' | 'sort', unknown>>;
+type Methods = Partial<
+  Record<'slice' | 'append' | 'getReader' | 'getInt8' | 'sort' | 'pipe', unknown>
+>;
 
 export function isStream(body: unknown): body is ReadableStream<Uint8Array<ArrayBuffer>> {
   return !!(body as Methods | undefined)?.getReader;
@@ -14,9 +16,12 @@ export function isFormData(body: unknown): body is FormData {
 /** Whether `fetch` sends this as it is, rather than as text like "[object Object]". */
 export function isBody(body: unknown): boolean {
   // Text, bytes and blobs slice; forms append; streams have a reader; a DataView gets integers.
+  // npm's `form-data` appends too, but is a Node stream.
   const methods = body as Methods;
   return (
     typeof (methods.slice ?? methods.append ?? methods.getReader ?? methods.getInt8) ===
-      'function' && !Array.isArray(body)
+      'function' &&
+    !Array.isArray(body) &&
+    !methods.pipe
   );
 }

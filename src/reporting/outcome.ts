@@ -1,4 +1,4 @@
-import { stateOf } from '../core/call-state.js';
+import { lastRequest } from '../core/call-state.js';
 import { TimeoutError, ToroidError } from '../core/errors.js';
 import type { HttpRequest, HttpResponse, Next } from '../core/types.js';
 
@@ -29,7 +29,7 @@ export function observe(
   const start = performance.now();
   const tell = (ending: Omit<Outcome, 'request' | 'duration'>) => {
     const duration = performance.now() - start;
-    quietly(() => report({ ...ending, request: stateOf(request).last ?? request, duration }));
+    quietly(() => report({ ...ending, request: lastRequest(request), duration }));
   };
   return next(request).then(
     (response) => {

@@ -1,7 +1,6 @@
-import { stateOf } from '../core/call-state.js';
-import * as order from '../core/order.js';
+import { clientOf, queueExit, setQueueExit } from '../core/call-state.js';
+import { offered } from '../core/placement.js';
 import type { HttpRequest } from '../core/types.js';
-import type { TimeoutOptions } from '../plugins/resilience/timeout.js';
 
 /**
  * For how many milliseconds a call may hold what other calls wait for: its timeout, or 30 s. On
@@ -9,12 +8,26 @@ import type { TimeoutOptions } from '../plugins/resilience/timeout.js';
  * shared exchange, a probe or a queue slot has to lapse.
  */
 export function holdTime(request: HttpRequest): number {
-  const own = (request.options as TimeoutOptions).timeout;
-  const plugin = stateOf(request).plugins?.find(({ kind }) => kind === order.timeout);
-  return (own ?? plugin?.timeout) || 30_000;
+  const { timeout } = request.options as { timeout?: number | false };
+  return (timeout ?? offered(clientOf(request), 'timeout')) || 30_000;
 }
 
 /** `holdTime` and a little more, so that a call which lives times out before its hold lapses. */
 export function lapseTime(request: HttpRequest): number {
   return holdTime(request) + 50;
+}
+
+/** Waits for a turn in a queue of ours. That time is no part of a hold, an age or a failure. */
+export async function inQueue(request: HttpRequest, turn: Promise<void>): Promise<void> {
+  setQueueExit(request, Infinity);
+  await turn;
+  setQueueExit(request, Date.now());
+}
+
+/**
+ * When the call last left a queue, as from `Date.now()`: 0 if it has never had to wait, and
+ * `Infinity` while it waits, or if it gave up there.
+ */
+export function leftQueueAt(request: HttpRequest): number {
+  return queueExit(request);
 }

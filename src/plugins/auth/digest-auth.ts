@@ -1,4 +1,3 @@
-import { stateOf } from '../../core/call-state.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
 import { canResend } from '../../core/resend.js';
@@ -55,7 +54,7 @@ export function digestAuth(settings: DigestAuthSettings): Plugin<AuthOptions> {
 
       // An answer holds for one URL. Where fetch has taken it to another, Apache says 400.
       const moved =
-        stateOf(request).redirected && requestTarget(response.url) !== requestTarget(request.url);
+        response.redirected && requestTarget(response.url) !== requestTarget(request.url);
       if (response.status === 401) session = openSession(response.headers.get('www-authenticate'));
       else if (!(moved && response.status === 400)) return response;
       if (!session) return response;

@@ -1,6 +1,7 @@
+import type { DecodeOptions } from '../../bodies/decode.js';
 import { keepingCause } from '../../bodies/decode-cause.js';
 import { extraTypes } from '../../bodies/extra-types.js';
-import { type DecodeOptions, formatPlugin } from '../../bodies/format.js';
+import { formatPlugin } from '../../bodies/format.js';
 import { checkFunction } from '../../core/settings.js';
 import type { Plugin, RequestBody } from '../../core/types.js';
 import { isBody } from '../../http/body.js';
@@ -49,10 +50,10 @@ export function codec<const Option extends string, Value = unknown>({
     option,
     contentType,
     takes: (type) => known.includes(type),
-    async encode(value: Value) {
+    async send(value: Value, request, next) {
       if (!encode) throw new TypeError(`Cannot send ${option}: its codec has no encode`);
       const body = await encode(value);
-      if (body != null && isBody(body)) return body as RequestBody;
+      if (body != null && isBody(body)) return next({ ...request, body: body as RequestBody });
       throw new TypeError(`Cannot send ${option}: encode must return text, bytes or a stream`);
     },
     ...(decode && { decode: keepingCause(option, ({ body }) => decode(body)) }),

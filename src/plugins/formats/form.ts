@@ -1,5 +1,6 @@
 import { bodyText } from '../../bodies/body-text.js';
-import { type DecodeOptions, formatPlugin } from '../../bodies/format.js';
+import type { DecodeOptions } from '../../bodies/decode.js';
+import { formatPlugin } from '../../bodies/format.js';
 import { DecodeError } from '../../core/errors.js';
 import { checkChoice } from '../../core/settings.js';
 import type { HttpResponse, Plugin } from '../../core/types.js';
@@ -37,7 +38,7 @@ export function form({ arrays }: FormSettings = {}): Plugin<FormOptions> {
     option: 'form',
     contentType: FORM_TYPE,
     takes: (type) => type === FORM_TYPE,
-    encode: (fields) => encodeForm(fields, arrays),
+    send: (fields, request, next) => next({ ...request, body: encodeForm(fields, arrays) }),
     decode: decodeForm,
   });
 }

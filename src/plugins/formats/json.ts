@@ -1,10 +1,16 @@
+import { type DecodeOptions, decodeJson } from '../../bodies/decode.js';
 import { extraTypes } from '../../bodies/extra-types.js';
-import { type DecodeOptions, decodeJson, formatPlugin } from '../../bodies/format.js';
-import { checkFunction } from '../../core/settings.js';
+import { formatPlugin } from '../../bodies/format.js';
+import { writeJson } from '../../bodies/write-json.js';
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
+import { checkFunction, warnOfSettings } from '../../core/settings.js';
 import type { Plugin } from '../../core/types.js';
 
 export interface JsonSettings {
-  /** Default: `JSON.parse`. With `false`, the plugin only encodes. */
+  /**
+   * Reads every JSON text that the client gets, lines and events too. With `false`, the plugin only
+   * encodes. Default: `JSON.parse`.
+   */
   parse?: ((text: string) => unknown) | false | undefined;
   /** Default: `JSON.stringify`. */
   stringify?: ((value: unknown) => string) | undefined;
@@ -22,19 +28,28 @@ export interface JsonOptions extends DecodeOptions {
  *
  * @example api.post('/users', { json: { name: 'Ada' } })
  */
-export function json({
-  parse,
-  stringify = JSON.stringify,
-  types,
-}: JsonSettings = {}): Plugin<JsonOptions> {
-  if (parse) checkFunction('parse', parse);
-  checkFunction('stringify', stringify);
+export function json(settings: JsonSettings = {}): Plugin<JsonOptions> {
+  const { parse, stringify = writeJson, types } = settings;
+  if (DIAGNOSTICS) {
+    if (parse) checkFunction('parse', parse);
+    checkFunction('stringify', stringify);
+    warnOfSettings('json', settings, {
+      parse: 'function boolean',
+      stringify: 'function',
+      types: 'object',
+    });
+  }
   const known = ['', 'application/json', ...extraTypes(types)];
-  return formatPlugin({
+  const plugin = formatPlugin<JsonOptions>({
     option: 'json',
     contentType: 'application/json',
     takes: (type) => known.includes(type) || type.endsWith('+json'),
-    encode: (value) => stringify(value),
+    send(value, request, next) {
+      const body = stringify(value);
+      if (body == null) throw new TypeError('Cannot send json: invalid value');
+      return next({ ...request, body });
+    },
     decode: parse !== false && ((response, charset) => decodeJson(response, charset, parse)),
   });
+  return Object.assign(plugin, { offers: { parseJson: parse } });
 }

@@ -1,5 +1,6 @@
 import { bodyText } from '../../bodies/body-text.js';
-import { type DecodeOptions, formatPlugin } from '../../bodies/format.js';
+import type { DecodeOptions } from '../../bodies/decode.js';
+import { formatPlugin } from '../../bodies/format.js';
 import * as order from '../../core/order.js';
 import type { Plugin } from '../../core/types.js';
 

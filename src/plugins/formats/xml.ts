@@ -1,7 +1,8 @@
 import { bodyText } from '../../bodies/body-text.js';
+import type { DecodeOptions } from '../../bodies/decode.js';
 import { keepingCause } from '../../bodies/decode-cause.js';
 import { extraTypes } from '../../bodies/extra-types.js';
-import { type DecodeOptions, formatPlugin } from '../../bodies/format.js';
+import { formatPlugin } from '../../bodies/format.js';
 import { checkFunction } from '../../core/settings.js';
 import type { HttpResponse, Plugin } from '../../core/types.js';
 import { isBody } from '../../http/body.js';
@@ -36,18 +37,20 @@ export function xml({
   if (stringify !== undefined) checkFunction('stringify', stringify);
   const known = ['application/xml', 'text/xml', ...extraTypes(types)];
 
+  async function encode(value: unknown): Promise<string> {
+    if (value === null) throw new TypeError('Cannot send xml: invalid value');
+    if (isBody(value)) return typeof value === 'string' ? checkUtf8(value) : (value as never);
+    if (!stringify) throw new TypeError('Cannot send xml: use text, or give xml() a stringify');
+    const text = await stringify(value);
+    if (typeof text === 'string') return checkUtf8(text);
+    throw new TypeError('Cannot send xml: stringify must return text');
+  }
+
   return formatPlugin({
     option: 'xml',
     contentType: 'application/xml',
     takes: (type) => known.includes(type) || type.endsWith('+xml'),
-    async encode(value: unknown) {
-      if (value === null) throw new TypeError('Cannot send xml: invalid value');
-      if (isBody(value)) return typeof value === 'string' ? checkUtf8(value) : (value as never);
-      if (!stringify) throw new TypeError('Cannot send xml: use text, or give xml() a stringify');
-      const text = await stringify(value);
-      if (typeof text === 'string') return checkUtf8(text);
-      throw new TypeError('Cannot send xml: stringify must return text');
-    },
+    send: async (value, request, next) => next({ ...request, body: await encode(value) }),
     decode: keepingCause('xml', (response, charset) => parse(xmlText(response, charset))),
   });
 }

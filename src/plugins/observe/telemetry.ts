@@ -1,5 +1,6 @@
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
+import { printable } from '../../core/printing.js';
 import { checkFunction } from '../../core/settings.js';
 import type { HttpRequest, HttpResponse, Plugin } from '../../core/types.js';
 import {
@@ -62,9 +63,14 @@ export function telemetry(
         template: request.template,
         metadata: metadataFor(settings.metadata, request),
       };
-      quietly(() => listener({ type: 'start', request, ...shared }));
+      quietly(() => listener({ type: 'start', request: printable(request), ...shared }));
       return observe(request, next, ({ failed, aborted, ...outcome }) =>
-        listener({ type: failed ? 'error' : 'stop', ...outcome, ...shared } as TelemetryEvent),
+        listener({
+          type: failed ? 'error' : 'stop',
+          ...outcome,
+          request: printable(outcome.request),
+          ...shared,
+        } as TelemetryEvent),
       );
     },
     { kind: undefined },

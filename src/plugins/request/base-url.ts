@@ -20,22 +20,27 @@ export function baseUrl(url: string | URL, { allowOrigins }: BaseUrlSettings = {
   }
   const prefix = basePath.replace(/\/*$/, '/');
 
-  return place(order.baseUrl, [], function addBaseUrl(request, next) {
-    if (!isAbsolute(request.url)) {
-      const [path, query, fragment] = splitUrl(request.url);
-      // URL parsers read a backslash as a slash and skip tabs, so those could start a host too.
-      const joined = path ? prefix + path.replace(/^[\s/\\]+/, '') : basePath;
-      return next({ ...request, url: joinUrl(joined, [baseQuery, query], fragment) });
-    }
-    const origin = originOf(request.url);
-    if (
-      allowOrigins !== true &&
-      !(origin && [basePath, ...(allowOrigins || [])].map(originOf).includes(origin))
-    ) {
-      throw new TypeError(
-        `Cannot send ${withoutSecrets(request.url)}: its origin is not baseUrl's or in allowOrigins`,
-      );
-    }
-    return next(request);
-  });
+  return place(
+    order.baseUrl,
+    [],
+    function addBaseUrl(request, next) {
+      if (!isAbsolute(request.url)) {
+        const [path, query, fragment] = splitUrl(request.url);
+        // URL parsers read a backslash as a slash and skip tabs, so those could start a host too.
+        const joined = path ? prefix + path.replace(/^[\s/\\]+/, '') : basePath;
+        return next({ ...request, url: joinUrl(joined, [baseQuery, query], fragment) });
+      }
+      const origin = originOf(request.url);
+      if (
+        allowOrigins !== true &&
+        !(origin && [basePath, ...(allowOrigins || [])].map(originOf).includes(origin))
+      ) {
+        throw new TypeError(
+          `Cannot send ${withoutSecrets(request.url)}: its origin is not baseUrl's or in allowOrigins`,
+        );
+      }
+      return next(request);
+    },
+    { offers: { baseUrl: basePath } },
+  );
 }

@@ -1,5 +1,5 @@
-import { stateOf } from '../../core/call-state.js';
-import { checkOptions } from '../../core/checks.js';
+import { checkDefaults } from '../../core/check-options.js';
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
 import { layered, place } from '../../core/placement.js';
 import type { CallOptions, Plugin } from '../../core/types.js';
@@ -38,7 +38,7 @@ function buildDefaults(layers: readonly Layer[]): Plugin {
     order.defaults,
     [],
     function addDefaults(request, next) {
-      checkOptions(fixed, stateOf(request).owned ?? []);
+      if (DIAGNOSTICS) checkDefaults(fixed, request);
       const options = mergeOptions(fixed, request.options as Layer);
       for (const [name, value] of Object.entries(fixed.headers ? (options.headers ?? {}) : {})) {
         if (!request.headers.has(name)) addHeader(request.headers, name, value);

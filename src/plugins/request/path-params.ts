@@ -1,5 +1,6 @@
-import { stateOf } from '../../core/call-state.js';
+import { refuseUnusedParams } from '../../core/check-options.js';
 import type { ParamValue } from '../../core/client-types.js';
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
 import { checkChoice } from '../../core/settings.js';
@@ -51,11 +52,7 @@ export function pathParams({ missing }: PathParamsSettings = {}): Plugin<PathPar
       },
     );
 
-    // Values from `defaults()` need not be used by every URL.
-    const given = (stateOf(request).given as PathParamsOptions | undefined)?.params;
-    if (!used && missing !== 'keep' && Object.keys(given ?? {}).length) {
-      throw new TypeError(`Cannot send params: no placeholder in ${request.template}; use query`);
-    }
+    if (DIAGNOSTICS && !used && missing !== 'keep') refuseUnusedParams(request);
     return next({ ...request, url: filled + url.slice(path.length) });
   });
 }

@@ -1,4 +1,3 @@
-import { stateOf } from '../../core/call-state.js';
 import { CircuitOpenError, NetworkError, RateLimitError, TimeoutError } from '../../core/errors.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
@@ -6,7 +5,7 @@ import { checkCount, checkFunction, checkKnown, checkNumber } from '../../core/s
 import { onAbort, throwIfAborted } from '../../core/signals.js';
 import type { HttpRequest, HttpResponse, Plugin } from '../../core/types.js';
 import { clock } from '../../sharing/clock.js';
-import { holdTime } from '../../sharing/hold-time.js';
+import { holdTime, leftQueueAt } from '../../sharing/hold-time.js';
 import { originKey } from '../../sharing/origin-key.js';
 import { setBounded } from '../../util/bounded-map.js';
 import { discard } from '../../util/streams.js';
@@ -151,7 +150,7 @@ function concernsServer({ request, response, error }: CircuitOutcome): boolean {
   if (response) return true;
   // A deadline arrives as an abort.
   if (request.signal?.aborted) {
-    return error instanceof TimeoutError && !stateOf(request).queued;
+    return error instanceof TimeoutError && leftQueueAt(request) < Infinity;
   }
   return ![RateLimitError, TypeError, RangeError].some((kind) => error instanceof kind);
 }

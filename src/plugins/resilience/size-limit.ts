@@ -1,9 +1,9 @@
 import { SizeLimitError } from '../../core/errors.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
-import { watchBody } from '../../core/read-chunks.js';
 import { checkLimit } from '../../core/settings.js';
 import type { Plugin } from '../../core/types.js';
+import { watchBody } from '../../core/watch-body.js';
 
 export interface SizeLimitOptions {
   /** The most bytes to read into memory for this call, or `false` for no limit. */
@@ -17,23 +17,28 @@ export interface SizeLimitOptions {
 export function sizeLimit(bytes: number | false): Plugin<SizeLimitOptions> {
   checkLimit('sizeLimit', bytes);
 
-  return place(order.sizeLimit, ['sizeLimit'], function limitSize(request, next) {
-    const { sizeLimit = bytes } = request.options;
-    checkLimit('sizeLimit', sizeLimit);
-    if (sizeLimit === false) return next(request);
-    return next(
-      watchBody(
-        request,
-        (loaded) => {
-          if (loaded > sizeLimit) {
-            throw new SizeLimitError(
-              request,
-              `the body is over the sizeLimit of ${sizeLimit} bytes`,
-            );
-          }
-        },
-        sizeLimit,
-      ),
-    );
-  });
+  return place(
+    order.sizeLimit,
+    ['sizeLimit'],
+    function limitSize(request, next) {
+      const { sizeLimit = bytes } = request.options;
+      checkLimit('sizeLimit', sizeLimit);
+      if (sizeLimit === false) return next(request);
+      return next(
+        watchBody(
+          request,
+          (loaded) => {
+            if (loaded > sizeLimit) {
+              throw new SizeLimitError(
+                request,
+                `the body is over the sizeLimit of ${sizeLimit} bytes`,
+              );
+            }
+          },
+          sizeLimit,
+        ),
+      );
+    },
+    { offers: { watchesBodies: true } },
+  );
 }

@@ -35,7 +35,7 @@ export function timeout(
       if (!timeout && !idleTimeout) return next(request);
       return withTimeLimit(request, next, 'timeout', timeout, idleTimeout);
     },
-    { timeout: ms },
+    { offers: { timeout: ms } },
   );
 }
 

@@ -1,4 +1,3 @@
-import { stateOf } from '../../core/call-state.js';
 import { RedirectError } from '../../core/errors.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
@@ -36,26 +35,18 @@ export function followRedirects({ max = 10 }: FollowRedirectsSettings = {}): Plu
     let hop = hidden
       ? request
       : { ...request, options: { ...request.options, redirect: 'manual' as const } };
-    const state = stateOf(request);
 
-    try {
-      for (let count = 0; ; count++) {
-        const response = await next({ ...hop, headers: new Headers(hop.headers) });
-        if (!response.status) {
-          throw new RedirectError(hop, 'this runtime hides where the redirect leads');
-        }
-        const location = redirectLocation(response);
-        if (location === undefined) return response;
-        state.redirected = true;
-        if (redirect === 'error')
-          throw new RedirectError(hop, "redirected under redirect: 'error'");
-        if (count >= max) throw new RedirectError(hop, `more than ${max} redirects`);
-        hop = nextHop(hop, response, location);
-        if (isStream(hop.body)) return response;
+    for (let count = 0; ; count++) {
+      const response = await next({ ...hop, headers: new Headers(hop.headers) });
+      if (!response.status) {
+        throw new RedirectError(hop, 'this runtime hides where the redirect leads');
       }
-    } finally {
-      // Not sooner: a later hop has no body, and digestAuth() may send that one again.
-      if (isStream(request.body)) state.spent = true;
+      const location = redirectLocation(response);
+      if (location === undefined) return count ? { ...response, redirected: true } : response;
+      if (redirect === 'error') throw new RedirectError(hop, "redirected under redirect: 'error'");
+      if (count >= max) throw new RedirectError(hop, `more than ${max} redirects`);
+      hop = nextHop(hop, response, location);
+      if (isStream(hop.body)) return response;
     }
   });
 }

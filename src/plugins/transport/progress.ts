@@ -1,10 +1,9 @@
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
-import { watchBody } from '../../core/read-chunks.js';
 import { replaceBody } from '../../core/replace-body.js';
 import { checkFunction } from '../../core/settings.js';
 import type { HttpRequest, Plugin } from '../../core/types.js';
-import type { UploadingRequest } from '../../core/upload.js';
+import { watchBody } from '../../core/watch-body.js';
 import { isStream } from '../../http/body.js';
 import { declaredSize, hasHiddenSize, sizeOf } from '../../http/body-size.js';
 import { type Bytes, relay } from '../../util/streams.js';
@@ -34,27 +33,32 @@ type Report = (loaded: number, total: number | undefined) => void;
 export function progress(): Plugin<ProgressOptions> {
   const owns = ['onUploadProgress', 'onDownloadProgress'] as const;
 
-  return place<ProgressOptions>(order.progress, owns, function reportProgress(request, next) {
-    const [upload, download] = owns.map((name) => reporter(name, request.options[name]));
-    if (!upload && !download) return next(request);
+  return place<ProgressOptions>(
+    order.progress,
+    owns,
+    function reportProgress(request, next) {
+      const [upload, download] = owns.map((name) => reporter(name, request.options[name]));
+      if (!upload && !download) return next(request);
 
-    return watchUpload(request, upload).then(async ([outgoing, uploadIsOver]) => {
-      const received = (loaded: number, { headers }: { headers: Headers }) => {
+      return watchUpload(request, upload).then(async ([outgoing, uploadIsOver]) => {
+        const received = (loaded: number, { headers }: { headers: Headers }) => {
+          uploadIsOver?.();
+          const total = headers.has('content-encoding') ? undefined : declaredSize(headers);
+          if (loaded) download?.(loaded, total);
+        };
+        const response = await next(watchBody(outgoing, received));
         uploadIsOver?.();
-        const total = headers.has('content-encoding') ? undefined : declaredSize(headers);
-        if (loaded) download?.(loaded, total);
-      };
-      const response = await next(watchBody(outgoing, received));
-      uploadIsOver?.();
-      if (!download) return response;
-      if (!isStream(response.body)) {
-        if (!response.body.length) download(0, 0);
-        return response;
-      }
-      const body = counted(response.body, (loaded) => received(loaded, response));
-      return replaceBody(response, body);
-    });
-  });
+        if (!download) return response;
+        if (!isStream(response.body)) {
+          if (!response.body.length) download(0, 0);
+          return response;
+        }
+        const body = counted(response.body, (loaded) => received(loaded, response));
+        return replaceBody(response, body);
+      });
+    },
+    { offers: { watchesBodies: true } },
+  );
 }
 
 /** Calls a listener with counts that only rise. Whatever it throws is dropped. */
@@ -78,22 +82,33 @@ function reporter(name: string, listener: ProgressOptions['onUploadProgress']): 
 async function watchUpload(
   request: HttpRequest,
   report: Report | undefined,
-): Promise<[request: UploadingRequest, uploadIsOver?: (() => void) | undefined]> {
+): Promise<[request: HttpRequest, uploadIsOver?: (() => void) | undefined]> {
   const { body, headers } = request;
   if (!report || body == null) return [request];
   const total = isStream(body) ? declaredSize(headers) : await sizeOf(body);
   report(0, total);
   if (isStream(body) && !hasHiddenSize(body)) {
-    return [{ ...request, body: counted(body, (loaded) => report(loaded, total)) }];
+    return [withListener({ ...request, body: counted(body, (loaded) => report(loaded, total)) })];
   }
   // The body goes as it is: a stream in its place could not be sent again, and most browsers refuse
   // one. Where the adapter says nothing, the reply is the only sign that it has gone.
   let told = false;
-  const uploaded: Report = (loaded, size) => {
+  const outgoing = withListener(request, (progress) => {
     told = true;
-    report(loaded, size);
-  };
-  return [{ ...request, uploaded }, () => told || report(total ?? 0, total)];
+    report(progress.loaded, progress.total);
+  });
+  return [outgoing, () => told || report(total ?? 0, total)];
+}
+
+/** An adapter that can tell how far an upload has got calls the `onUploadProgress` that it gets. */
+function withListener(
+  request: HttpRequest,
+  onUploadProgress?: (progress: Progress) => void,
+): HttpRequest {
+  return {
+    ...request,
+    options: { ...request.options, onUploadProgress },
+  } as HttpRequest<ProgressOptions>;
 }
 
 function counted(source: ReadableStream<Bytes>, report: (loaded: number) => void) {

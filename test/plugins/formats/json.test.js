@@ -31,7 +31,7 @@ test.each([
   },
 );
 
-test.each([{ json: 1, body: 'x' }, { json: () => {} }, { json: 1n }, { responseType: 'blob' }])(
+test.each([{ json: 1, body: 'x' }, { json: () => {} }, { json: 1n }, { responseType: 'document' }])(
   'options that cannot be honoured (%#) are a TypeError, and send nothing',
   async (options) => {
     const { client, sent } = stubbed([standard()]);

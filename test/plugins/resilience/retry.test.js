@@ -152,7 +152,10 @@ test.each([
   ['Mon, 01 Jan 2001 00:00:00 GMT', [0]],
   ['soon', [250]],
   ['-3', [250]],
-  ['1.5', [250]],
+  ['1.5', [1500]],
+  ['Sat, Foo Dec 2030 10:00:00 GMT', [250]],
+  ['Sun, 31 Feb 2030 10:00:00 GMT', [250]],
+  ['Tue, 01-Jan-2030 00:00:05 GMT', [250]],
   ['31', []],
 ])('Retry-After: %s waits %j', async (value, expected) => {
   expect(await waits({ jitter: false, retries: 1 }, { 'retry-after': value })).toEqual(expected);

@@ -26,20 +26,10 @@ type FieldRecord =
  * @example api.post('/photos', { multipart: { title: 'Dawn', photo: file } })
  */
 export function multipart(): Plugin<MultipartOptions> {
-  // The real body takes the empty one's place below, where a stream can see how the exchange ends.
-  const format: Plugin = formatPlugin({
-    option: 'multipart',
-    takes: () => false,
-    encode: () => '',
-  });
-  const convertParts: Plugin<MultipartOptions> = (request, next) => {
-    const given = request.options.multipart;
-    return format(request, given === undefined ? next : (sent) => sendParts(sent, next, given));
-  };
-  return Object.assign(convertParts, format);
+  return formatPlugin({ option: 'multipart', send: sendParts });
 }
 
-async function sendParts(request: HttpRequest, next: Next, given: unknown): Promise<HttpResponse> {
+async function sendParts(given: unknown, request: HttpRequest, next: Next): Promise<HttpResponse> {
   if (Object(given) !== given || (isBody(given) && !isFormData(given))) {
     throw new TypeError('Cannot send multipart: use a record of fields, or a list of parts');
   }

@@ -1,5 +1,6 @@
+import type { DecodeOptions } from '../../../bodies/decode.js';
 import { extraTypes } from '../../../bodies/extra-types.js';
-import { type DecodeOptions, formatPlugin } from '../../../bodies/format.js';
+import { formatPlugin } from '../../../bodies/format.js';
 import { sendStreamed } from '../../../bodies/streamed-upload.js';
 import { checkFunction } from '../../../core/settings.js';
 import type { Plugin } from '../../../core/types.js';
@@ -44,12 +45,18 @@ export function ndjson(settings: NdjsonSettings = {}): Plugin<NdjsonOptions> {
     return `${text}\n`;
   }
 
-  const convertBodies = formatPlugin<NdjsonOptions>({
+  return formatPlugin<NdjsonOptions>({
     option: 'ndjson',
     contentType: 'application/x-ndjson',
     takes: (type) => isJsonLinesType(type) || known.includes(type),
-    // A lazy body takes the empty one's place below, where it can see how the exchange ends.
-    encode: (values: Values) => (isCollection(values) ? Array.from(values, toLine).join('') : ''),
+    send(values: Values, request, next) {
+      checkValues(values);
+      if (isCollection(values))
+        return next({ ...request, body: Array.from(values, toLine).join('') });
+      return sendStreamed(request, next, 'ndjson', (onFailure) =>
+        lineStream(values, toLine, onFailure),
+      );
+    },
     decode(response, charset) {
       const values: unknown[] = [];
       const read = jsonLinesReader(response, values, charset, settings);
@@ -58,17 +65,6 @@ export function ndjson(settings: NdjsonSettings = {}): Plugin<NdjsonOptions> {
       return values;
     },
   });
-
-  const convertLines: Plugin<NdjsonOptions> = (request, next) => {
-    const values = request.options.ndjson;
-    if (values === undefined) return convertBodies(request, next);
-    checkValues(values);
-    if (isCollection(values)) return convertBodies(request, next);
-    return convertBodies(request, (labelled) =>
-      sendStreamed(labelled, next, 'ndjson', (onFailure) => lineStream(values, toLine, onFailure)),
-    );
-  };
-  return Object.assign(convertLines, convertBodies);
 }
 
 function checkValues(values: unknown): void {

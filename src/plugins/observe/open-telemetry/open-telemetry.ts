@@ -13,7 +13,6 @@ import {
   type Tracer,
   trace,
 } from '@opentelemetry/api';
-import { stateOf } from '../../../core/call-state.js';
 import * as order from '../../../core/order.js';
 import { place } from '../../../core/placement.js';
 import { checkFunction } from '../../../core/settings.js';
@@ -58,10 +57,9 @@ export function openTelemetry({
   if (tracer !== undefined) checkFunction('tracer.startSpan', tracer?.startSpan);
   if (meter !== undefined) checkFunction('meter.createHistogram', meter?.createHistogram);
   const known = [...KNOWN_METHODS, ...methods.map((method) => method.toUpperCase())];
-  // On the call's state, so that it follows the copy that dedupe() makes of that.
+  // A field of the request, which follows it to the client span as any plugin's own field would.
   const slot = Symbol('openTelemetry');
-  const tracingOf = (request: HttpRequest) =>
-    stateOf(request) as object as Record<symbol, TracedCall>;
+  const tracingOf = (request: HttpRequest) => request as object as Record<symbol, TracedCall>;
   const histograms = new WeakMap<object, Histogram>();
 
   const startSpan: (...parts: Parameters<Tracer['startSpan']>) => Span | undefined = (...parts) =>
@@ -84,14 +82,14 @@ export function openTelemetry({
       'url.template': route['url.template'],
     };
     const span = startSpan(name, { kind: SpanKind.INTERNAL, attributes });
-    const state = tracingOf(request);
     const call: TracedCall = {
       context: span ? trace.setSpan(context.active(), span) : context.active(),
-      sent: state[slot]?.sent ?? 0,
+      // Moved to `wire`, this runs for each attempt.
+      sent: request.attempt - 1,
     };
-    state[slot] = call;
+    const traced = { ...request, [slot]: call };
 
-    return context.with(call.context, observe, undefined, request, next, (outcome: Outcome) => {
+    return context.with(call.context, observe, undefined, traced, next, (outcome: Outcome) => {
       const failure = quietly(() => labelFailure(outcome));
       const { route, detail } = labelRequest(outcome.request, known);
       call.over = true;

@@ -1,4 +1,3 @@
-import { stateOf } from '../../../core/call-state.js';
 import { RateLimitError } from '../../../core/errors.js';
 import * as order from '../../../core/order.js';
 import { place } from '../../../core/placement.js';
@@ -9,7 +8,7 @@ import type { HttpRequest, HttpResponse, Plugin } from '../../../core/types.js';
 import { isStream } from '../../../http/body.js';
 import { parseRetryAfter } from '../../../http/retry-after.js';
 import { clock } from '../../../sharing/clock.js';
-import { lapseTime } from '../../../sharing/hold-time.js';
+import { inQueue, lapseTime } from '../../../sharing/hold-time.js';
 import { originKey } from '../../../sharing/origin-key.js';
 import { PATIENCE } from '../../../sharing/waiting-line.js';
 import { relay } from '../../../util/streams.js';
@@ -66,10 +65,8 @@ export function rateLimit(settings: RateLimitSettings = {}): Plugin {
       if (line.size() >= maxQueue) {
         throw new RateLimitError(request, `the queue is full (maxQueue is ${maxQueue})`);
       }
-      stateOf(request).queued = true;
-      await line.wait(request.signal, admit);
+      await inQueue(request, line.wait(request.signal, admit));
     }
-    stateOf(request).queued = false;
 
     try {
       const response = await next(request);

@@ -24,14 +24,19 @@ export function compress({ format = 'gzip', threshold = 1024 }: CompressSettings
   checkChoice('format', format, ['gzip', 'deflate']);
   checkNumber('threshold', threshold);
 
-  return place(order.compress, [], async function compressBodies(request, next) {
-    const skip =
-      request.body == null || threshold === Infinity || request.headers.has('content-encoding');
-    const outgoing = skip
-      ? request
-      : await unlessAborted(compressRequest(request, format, threshold), request.signal);
-    return inflateReply(request, await next(outgoing));
-  });
+  return place(
+    order.compress,
+    [],
+    async function compressBodies(request, next) {
+      const skip =
+        request.body == null || threshold === Infinity || request.headers.has('content-encoding');
+      const outgoing = skip
+        ? request
+        : await unlessAborted(compressRequest(request, format, threshold), request.signal);
+      return inflateReply(request, await next(outgoing));
+    },
+    { offers: { inflates: true } },
+  );
 }
 
 async function compressRequest(

@@ -1,9 +1,6 @@
-import { stateOf } from '../../../core/call-state.js';
 import { DecodeError } from '../../../core/errors.js';
-import * as order from '../../../core/order.js';
-import { watchBody } from '../../../core/read-chunks.js';
-import { readResponse } from '../../../core/read-response.js';
-import type { HttpRequest, HttpResponse, Next } from '../../../core/types.js';
+import { readAgain } from '../../../core/read-again.js';
+import type { HttpRequest, HttpResponse } from '../../../core/types.js';
 import { isStream } from '../../../http/body.js';
 import { type Bytes, concatBytes, relay } from '../../../util/streams.js';
 import { transformLazily } from '../../../util/transform.js';
@@ -58,11 +55,10 @@ async function inflateWhole(request: HttpRequest, response: HttpResponse, knownR
       : transformLazily(source, new DecompressionStream('deflate-raw'), broken(response)),
   );
   // The client's sizeLimit has seen only the compressed bytes, so it gets to watch these too.
-  const limit = stateOf(request).plugins?.find((plugin) => plugin.kind === order.sizeLimit);
-  const read: Next = (limited) => readResponse(limited, inflated);
-  const whole = watchBody({ ...request, options: { ...request.options, stream: false } }, () => {});
+  const quiet = { stream: false, onUploadProgress: undefined, onDownloadProgress: undefined };
   try {
-    return (await (limit ? limit(whole, read) : read(whole))).body;
+    return (await readAgain({ ...request, options: { ...request.options, ...quiet } }, inflated))
+      .body;
   } catch (error) {
     // Text can start like zlib, as "HK" does. And an error's status says more than its broken body.
     const certain = wrapped && /[^\s -~]/.test(String.fromCharCode(...body.subarray(0, 4)));

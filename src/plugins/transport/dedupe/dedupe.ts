@@ -1,9 +1,8 @@
 import * as order from '../../../core/order.js';
 import { place } from '../../../core/placement.js';
-import type { ReadingRequest } from '../../../core/read-response.js';
 import { checkChoice } from '../../../core/settings.js';
 import { throwIfAborted } from '../../../core/signals.js';
-import type { Plugin } from '../../../core/types.js';
+import type { HttpRequest, Plugin } from '../../../core/types.js';
 import { splitUrl } from '../../../http/url.js';
 import { exchangeKey } from './exchange-key.js';
 import { type Flight, follow, send } from './flight.js';
@@ -59,7 +58,7 @@ export function dedupe(): Plugin<DedupeOptions> {
 }
 
 /** A live body has one reader, and progress one listener. A body on a GET is misuse. */
-function canShare({ body, options, watchers }: ReadingRequest): boolean {
+function canShare({ body, options }: HttpRequest): boolean {
   const { stream, onUploadProgress, onDownloadProgress } = options as Record<string, unknown>;
-  return body == null && !(stream || onUploadProgress || onDownloadProgress || watchers);
+  return body == null && !(stream || onUploadProgress || onDownloadProgress);
 }

@@ -1,4 +1,4 @@
-import { stateOf } from '../../../core/call-state.js';
+import { clientOf } from '../../../core/call-state.js';
 import * as order from '../../../core/order.js';
 import type { HttpRequest } from '../../../core/types.js';
 
@@ -13,7 +13,7 @@ let count = 0;
  * headers, the same plugins and adapter still to pass, and the same options for those.
  */
 export function exchangeKey(request: HttpRequest): string {
-  const { plugins = [], adapter = plugins, owned = [] } = stateOf(request);
+  const { plugins, adapter = plugins, owned } = clientOf(request);
   const later = plugins.slice(plugins.findIndex(({ kind }) => kind === order.dedupe) + 1);
   const options = Object.entries(request.options).filter(
     ([name]) =>

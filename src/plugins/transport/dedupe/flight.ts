@@ -1,8 +1,7 @@
-import { type CallState, stateOf } from '../../../core/call-state.js';
 import { onAbort } from '../../../core/signals.js';
 import type { HttpRequest, HttpResponse, Next } from '../../../core/types.js';
 import { clock } from '../../../sharing/clock.js';
-import { lapseTime } from '../../../sharing/hold-time.js';
+import { lapseTime, leftQueueAt } from '../../../sharing/hold-time.js';
 import { createLine, PATIENCE, type WaitingLine } from '../../../sharing/waiting-line.js';
 import { claim, type Outcome } from './shared-outcome.js';
 
@@ -19,7 +18,7 @@ export interface Flight {
   /** When the latest exchange lapses. */
   until: number;
   /** The call that sent it. */
-  sender?: CallState;
+  sender?: HttpRequest;
   /** It was in a rate limiter's queue when a follower last looked. */
   queued?: boolean | undefined;
   /** When a follower asked for a sign of life that has not come yet. */
@@ -40,8 +39,9 @@ export async function follow(
     await flight.followers.wait(request.signal, () => {
       const now = clock();
       // The time of an exchange counts from when it leaves the queue.
-      if (flight.queued || flight.sender?.queued) flight.until = now + lapseTime(request);
-      flight.queued = flight.sender?.queued;
+      const queued = flight.sender && leftQueueAt(flight.sender) === Infinity;
+      if (flight.queued || queued) flight.until = now + lapseTime(request);
+      flight.queued = queued;
       const left = Math.min(flight.until, (flight.asked ?? now) + PATIENCE) - now;
       if (flight.outcome) return 0;
       if (left > 0) {
@@ -69,8 +69,6 @@ export async function send(
 ): Promise<HttpResponse> {
   const exchange: { wake?: (value?: unknown) => void } = {};
   const controller = new AbortController();
-  const state = stateOf(request);
-  const laterHop = state.redirected;
   let present = true;
   let unlink: (() => void) | undefined;
 
@@ -97,10 +95,6 @@ export async function send(
     });
     const end = (outcome: Outcome) => {
       if (!flight.exchanges.delete(exchange)) return;
-      // The sender's earlier hops are none of the followers' business.
-      const url = outcome.response?.url ?? request.url;
-      outcome.redirected = laterHop ? url !== request.url : state.redirected;
-      outcome.spent = state.spent;
       resolve(outcome);
       if (flight.outcome) return;
       outcome.shared = !!flight.followers;
@@ -121,7 +115,7 @@ export async function send(
 
 function renew(flight: Flight, sender: HttpRequest): void {
   flight.until = clock() + lapseTime(sender);
-  flight.sender = stateOf(sender);
+  flight.sender = sender;
   flight.asked = undefined;
 }
 

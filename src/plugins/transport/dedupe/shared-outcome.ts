@@ -1,22 +1,20 @@
-import { stateOf } from '../../../core/call-state.js';
+import { noteRedirect } from '../../../core/call-state.js';
 import { ToroidError } from '../../../core/errors.js';
+import { printable } from '../../../core/printing.js';
 import type { HttpRequest, HttpResponse } from '../../../core/types.js';
 
 /** How a shared exchange ended: with a `response`, or else with an `error`. */
 export interface Outcome {
   response?: HttpResponse;
   error?: unknown;
-  redirected?: boolean | undefined;
-  spent?: boolean | undefined;
   /** Other callers than the sender read it, so nobody may have the original. */
   shared?: boolean;
 }
 
 /** Returns or throws a caller's own version of an outcome. Only the sender sees `Set-Cookie`. */
 export function claim(outcome: Outcome, request: HttpRequest, isSender: boolean): HttpResponse {
-  const { response, error, redirected, spent, shared } = outcome;
-  if (redirected) stateOf(request).redirected = true;
-  if (spent) stateOf(request).spent = true;
+  const { response, error, shared } = outcome;
+  if (response?.redirected) noteRedirect(request);
 
   const copy = (original: HttpResponse): HttpResponse => {
     const headers = new Headers(original.headers);
@@ -24,7 +22,13 @@ export function claim(outcome: Outcome, request: HttpRequest, isSender: boolean)
     // Not `slice`, which on a Node Buffer shares the memory.
     const body = new Uint8Array(original.body);
     const data = original.data === original.body ? body : structuredClone(original.data);
-    return { ...original, headers, body, data, request: isSender ? original.request : request };
+    return {
+      ...original,
+      headers,
+      body,
+      data,
+      request: isSender ? original.request : printable(request),
+    };
   };
 
   if (response) return shared ? copy(response) : response;
@@ -34,7 +38,7 @@ export function claim(outcome: Outcome, request: HttpRequest, isSender: boolean)
   throw Object.defineProperties(Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error)), {
     ...Object.getOwnPropertyDescriptors(error),
     stack: { value: error.stack, writable: true, configurable: true },
-    request: { value: request },
+    request: { value: printable(request) },
     ...(reply && { response: { value: copy(reply) } }),
   });
 }

@@ -1,0 +1,86 @@
+import { concatBytes } from '../util/streams.js';
+import { throwIfAborted } from './signals.js';
+import type { HttpRequest } from './types.js';
+
+/**
+ * Told how many bytes of a body have come: 0 with the headers, and then after each chunk. It ends
+ * the read by throwing a `ToroidError`, or by returning `true` to do without the rest.
+ */
+// biome-ignore lint/suspicious/noConfusingVoidType: most watchers return nothing
+export type Watcher = (loaded: number, response: Response) => boolean | void;
+
+export interface WatchedRequest extends HttpRequest {
+  watch?: Watch | undefined;
+}
+
+interface Watch {
+  tell: Watcher;
+  unwatchedBytes: number;
+  /** Brought along, so that a client whose plugins watch no body carries no code for it. */
+  read: typeof readWatched;
+}
+
+/**
+ * A request whose reply is read under the eyes of `watcher`. Live bodies are not watched. A body
+ * that is certain to be `unwatchedBytes` or less may reach the watcher in one piece.
+ */
+export function watchBody(
+  request: WatchedRequest,
+  watcher: Watcher,
+  unwatchedBytes = -1,
+): HttpRequest {
+  const outer = request.watch;
+  const watch: Watch = {
+    tell: outer
+      ? (loaded, response) => outer.tell(loaded, response) || watcher(loaded, response)
+      : watcher,
+    unwatchedBytes: Math.min(unwatchedBytes, outer?.unwatchedBytes ?? Infinity),
+    read: readWatched,
+  };
+  return { ...request, watch } as WatchedRequest;
+}
+
+/** All who watch a request's reply, for an adapter that gets counts in place of chunks. */
+export function watcherOf(request: WatchedRequest): Watcher | undefined {
+  return request.watch?.tell;
+}
+
+/**
+ * The size of a body, where HTTP's own framing holds the server to it. A reply that was not fetched
+ * has no `url` and can declare anything, and CORS can hide that one is compressed.
+ */
+function certainSize({ url, type, headers }: Response): number {
+  const framed =
+    url && type !== 'cors' && !headers.has('content-encoding') && !headers.has('transfer-encoding');
+  return Number((framed && headers.get('content-length')) || Infinity);
+}
+
+async function readWatched(request: WatchedRequest, response: Response): Promise<ArrayBuffer> {
+  const { tell, unwatchedBytes } = request.watch as Watch;
+  const chunks: Uint8Array<ArrayBuffer>[] = [];
+  let loaded = 0;
+  let enough = tell(0, response);
+  // Deno and Bun read much faster if `body` is never touched. React Native has none.
+  const atOnce = !enough && certainSize(response) <= unwatchedBytes;
+  const reader = atOnce ? undefined : response.body?.getReader?.();
+  try {
+    while (!enough) {
+      const chunk = reader
+        ? (await reader.read()).value
+        : new Uint8Array(await response.arrayBuffer());
+      throwIfAborted(request.signal);
+      if (!chunk) break;
+      // Deno gives each 4 KiB of a decompressed body a buffer of 64 KiB, which a view would keep.
+      chunks.push(chunk.length < chunk.buffer.byteLength ? new Uint8Array(chunk) : chunk);
+      loaded += chunk.length;
+      enough = tell(loaded, response) || !reader;
+    }
+  } catch (error) {
+    enough = true;
+    throw error;
+  } finally {
+    if (enough) reader?.cancel().catch(() => {});
+  }
+  // A small body comes as one chunk, which needs no copy.
+  return ((chunks.length === 1 && chunks[0]) || concatBytes(chunks, loaded)).buffer;
+}
