@@ -1,60 +1,12 @@
-import { createClient, deadline, headers, http, standard, timeout } from 'toroid';
-import { afterEach, expect, test, vi } from 'vitest';
+import { deadline, headers, standard, timeout } from 'toroid';
+import { expect, test } from 'vitest';
 import { failure } from '../../support/helpers.js';
-import { serve } from '../../support/server.js';
 import { countingSignal, stubbed } from '../../support/stub.js';
+import { expectLimit, never, timeoutCases } from './timeout-cases.js';
 
-const never = () => new Promise(() => {});
-const fakeTimers = () => vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+timeoutCases(timeout);
 
-afterEach(() => vi.useRealTimers());
-
-test.each([
-  ['no headers', { hang: true }],
-  ['a stalled body', { chunks: ['a'], end: 'stall' }],
-])('%s is a TimeoutError despite a signal, and the connection is closed', async (_what, reply) => {
-  const server = await serve(reply);
-  const { signal } = new AbortController();
-  const error = await failure(http.get(server.url, { timeout: 1000, signal }));
-  expect(error).toMatchObject({
-    name: 'TimeoutError',
-    message: expect.stringContaining('1000 ms'),
-  });
-  await server.hungUp();
-});
-
-test('standard() allows 30 s, even if fetch ignores its signal', async () => {
-  fakeTimers();
-  const settled = vi.fn();
-  stubbed([standard()], never).client.get('/').catch(settled);
-  await vi.advanceTimersByTimeAsync(29_999);
-  expect(settled).not.toHaveBeenCalled();
-  await vi.advanceTimersByTimeAsync(1);
-  expect(settled.mock.calls[0][0].name).toBe('TimeoutError');
-});
-
-test.each([false, Infinity, 2 ** 31])('timeout: %s on a call lifts the limit', async (limit) => {
-  const server = await serve({ delay: 50 });
-  expect((await createClient([timeout(1)]).get(server.url, { timeout: limit })).ok).toBe(true);
-});
-
-test('a call can set a timeout where the client has none', async () => {
-  const { client } = stubbed([standard({ timeout: false })], never);
-  expect((await failure(client.get('/', { timeout: 5 }))).name).toBe('TimeoutError');
-});
-
-test('10,000 finished calls on one signal leave no listener and no timer', async () => {
-  const { signal, listeners } = countingSignal();
-  let count = 0;
-  const adapter = async (request) => {
-    if (count++ % 3) return { status: 200, ok: true, body: [], request };
-    throw new Error('failed');
-  };
-  const client = createClient([deadline(1000), timeout(1000)], { adapter });
-  fakeTimers();
-  for (let call = 0; call < 10_000; call++) await client.get('/', { signal }).catch(() => {});
-  expect([count, listeners.size, vi.getTimerCount()]).toEqual([10_000, 0, 0]);
-});
+test('standard() allows 30 s', () => expectLimit([standard()], 30_000));
 
 test('a deadline ends the waits between attempts, and names the URL last sent', async () => {
   const plugins = [
