@@ -24,8 +24,15 @@ export function bodyText(
     : (attempt(preferred) ??
       attempt(charsetOf(response.headers.get('content-type'))) ??
       attempt('utf-8', /^.?[\0-\b]/s));
-  if (text === undefined) {
-    throw new DecodeError(response, 'the body fits no known encoding: set charset');
-  }
+  if (text === undefined) throw undecodable(response, 'the body');
   return text;
+}
+
+/** The error for bytes that are no text. Runtimes differ in the content codings that they undo. */
+export function undecodable(response: HttpResponse, what: string): DecodeError {
+  const coding = response.headers.get('content-encoding') ?? '';
+  const cure = /^(gzip|br|identity)?$/i.test(coding)
+    ? 'set charset'
+    : `it may still be in ${coding}`;
+  return new DecodeError(response, `${what} fits no known encoding: ${cure}`);
 }

@@ -20,14 +20,18 @@ export type ParamNames<Url extends string> = Url extends `${infer Path}${'?' | '
     ? ValidName<Name> | ParamNames<Rest>
     : never;
 
-/** Braces around anything but a name, such as `{1}` or `{a,b}`, are part of the URL. */
-type ValidName<Name> = Name extends `${string}${' ' | '"' | ',' | '.' | '/' | ':' | '='}${string}`
-  ? never
-  : Name extends `${infer First}${string}`
-    ? Lowercase<First> extends Uppercase<First>
-      ? never
-      : Name
-    : never;
+/** Braces around anything but a plain name, such as `{1}` or `{a,b}`, need no value. */
+type ValidName<Name> = Name extends `+${infer Bare}`
+  ? ValidName<Bare>
+  : Name extends `${string}${' ' | '"' | ',' | '.' | '/' | ':' | '='}${string}`
+    ? never
+    : Name extends `${'_' | '$'}${string}`
+      ? Name
+      : Name extends `${infer First}${string}`
+        ? Lowercase<First> extends Uppercase<First>
+          ? never
+          : Name
+        : never;
 
 /** Makes `params` required where the URL has a `{name}` and the client can fill it. */
 export type ParamsFor<Options, Url extends string> = [ParamNames<Url>] extends [never]

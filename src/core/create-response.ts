@@ -1,5 +1,7 @@
 import { toHeaders } from '../http/headers.js';
+import { DIAGNOSTICS } from './diagnostics.js';
 import { printable } from './printing.js';
+import { warnOfSettings } from './settings.js';
 import type { HeadersInput, HttpRequest, HttpResponse } from './types.js';
 
 export interface ResponseParts<Data = unknown> {
@@ -22,6 +24,18 @@ export function createResponse<Data = unknown>(
   request: HttpRequest,
   parts: ResponseParts<Data> = {},
 ): HttpResponse<Data> {
+  if (DIAGNOSTICS)
+    warnOfSettings(
+      'createResponse',
+      { ...parts, data: undefined },
+      {
+        status: 'number',
+        statusText: 'string',
+        headers: 'object',
+        body: 'string object',
+        data: '',
+      },
+    );
   const { status = 200, statusText = '' } = parts;
   if (!Number.isInteger(status) || status < 200 || status > 599) {
     throw new RangeError(`createResponse() needs a status from 200 to 599, not ${status}`);

@@ -4,6 +4,7 @@ import { stateOf } from './call-state.js';
 import { DIAGNOSTICS } from './diagnostics.js';
 import type { Placement } from './placement.js';
 import { readResponse } from './read-response.js';
+import { checkFunction } from './settings.js';
 import { corsHint, transportFailure } from './transport-failure.js';
 import type { Adapter, FetchFunction, HttpRequest } from './types.js';
 
@@ -14,6 +15,7 @@ import type { Adapter, FetchFunction, HttpRequest } from './types.js';
  * @example fetchAdapter((url, init) => env.CATALOGUE.fetch(url, init))
  */
 export function fetchAdapter(send?: FetchFunction): Adapter {
+  if (DIAGNOSTICS && send != null) checkFunction("fetchAdapter()'s fetch", send);
   const sendWithFetch: Adapter & Placement = async (request) => {
     const { url, method, body, options } = request;
     const own = options.fetch ?? send;

@@ -47,28 +47,23 @@ export function startTimer(callback: () => void, ms: number): Timer {
 
 /** Waits, unless the signal aborts first. */
 export function sleep(ms: number, signal: AbortSignal | undefined): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const unlink = onAbort(signal, (reason) => {
-      unlink();
-      clearTimeout(timer);
-      reject(reason);
-    });
-    const timer = startTimer(() => {
-      unlink();
-      resolve();
-    }, ms);
+  let timer: Timer;
+  const elapsed = new Promise<void>((resolve) => {
+    timer = startTimer(resolve, ms);
   });
+  return unlessAborted(elapsed, signal).finally(() => clearTimeout(timer));
 }
 
 /** Settles as `work` does, unless the signal aborts first. The work itself goes on. */
 export function unlessAborted<Value>(
-  work: Promise<Value>,
+  work: Value | PromiseLike<Value>,
   signal: AbortSignal | undefined,
 ): Promise<Value> {
-  if (!signal) return work;
+  const done = Promise.resolve(work);
+  if (!signal) return done;
   let unlink: (() => void) | undefined;
   return new Promise<Value>((resolve, reject) => {
-    work.then(resolve, reject);
+    done.then(resolve, reject);
     unlink = onAbort(signal, reject);
   }).finally(() => unlink?.());
 }

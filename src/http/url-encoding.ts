@@ -20,34 +20,51 @@ export function encodeValue(name: string, value: unknown): string {
   throw new TypeError(`Cannot send ${name}: invalid value for a URL`);
 }
 
+type Pair = [name: string, value: unknown];
+
+/** Fields as a record, or as pairs where a record would change their order. */
+export type OrderedFields = Record<string, unknown> | Pair[];
+
 /** Writes fields as a query or form. Objects nest as `a[b]`; `null` and `undefined` are left out. */
-export function encodeFields(fields: object, arrays?: ArrayFormat): string {
-  const pairs: string[] = [];
+export function encodeFields(fields: Fields, arrays?: ArrayFormat): string {
+  let text = '';
+  const write = (name: string, encoded: string) => {
+    text += `${text && '&'}${encodeValue(name, name)}=${encoded}`;
+  };
   const add = (name: string, value: unknown): void => {
     if (value == null) return;
     const isList = Array.isArray(value);
     if (isList && arrays === 'comma') {
       const items = value.filter((item) => item != null).map((item) => encodeValue(name, item));
-      if (items.length) pairs.push(`${encodeValue(name, name)}=${items}`);
+      if (items.length) write(name, `${items}`);
     } else if (isList || isRecord(value)) {
+      // A repeated name cannot say where one record or list ends and the next begins.
+      const keyed = !isList || arrays === 'indices' || (arrays !== 'brackets' && value.some(nests));
       for (const [key, item] of Object.entries(value)) {
-        const keyed = !isList || arrays === 'indices';
         add(keyed ? `${name}[${key}]` : arrays === 'brackets' ? `${name}[]` : name, item);
       }
     } else {
-      pairs.push(`${encodeValue(name, name)}=${encodeValue(name, value)}`);
+      write(name, encodeValue(name, value));
     }
   };
-  for (const [name, value] of Object.entries(fields)) add(name, value);
-  return pairs.join('&');
+  for (const pair of pairsOf(fields)) add(pair[0], pair[1]);
+  return text;
+}
+
+function nests(value: unknown): boolean {
+  return Array.isArray(value) || isRecord(value);
+}
+
+function pairsOf(fields: Fields | undefined): Pair[] {
+  if (isRecord(fields)) return Object.entries(fields);
+  return [...((typeof fields === 'string' ? new URLSearchParams(fields) : fields || []) as Pair[])];
 }
 
 /** Fields as a record. A name that repeats gets a list. */
 export function toRecord(fields: Fields = {}): Record<string, unknown> {
   if (isRecord(fields)) return fields;
   const record: Record<string, unknown> = Object.create(null);
-  const pairs = typeof fields === 'string' ? new URLSearchParams(fields) : fields || [];
-  for (const [name, value] of pairs as Iterable<[string, unknown]>) {
+  for (const [name, value] of pairsOf(fields)) {
     const earlier = record[name];
     if (Array.isArray(earlier)) earlier.push(value);
     else if (earlier !== undefined) record[name] = [earlier, value];
@@ -55,6 +72,22 @@ export function toRecord(fields: Fields = {}): Record<string, unknown> {
     else record[name] = Array.isArray(value) ? [...value] : value;
   }
   return record;
+}
+
+/** Lays fields over others, name by name. Pairs keep their order. */
+export function mergeFields(earlier: Fields | undefined, later: Fields | undefined): OrderedFields {
+  const [under, over] = [inOrder(earlier), inOrder(later)];
+  if (!Array.isArray(under) && !Array.isArray(over)) return { ...under, ...over };
+  const replaced = toRecord(over);
+  return [...withoutFields(under, (name) => Object.hasOwn(replaced, name)), ...pairsOf(over)];
+}
+
+function inOrder(fields: Fields | undefined): OrderedFields {
+  if (isRecord(fields)) return fields;
+  const pairs = pairsOf(fields);
+  const record = toRecord(pairs);
+  const names = Object.keys(record);
+  return pairs.every(([name], index) => name === names[index]) ? record : pairs;
 }
 
 /** A plain object or an instance of the user's own class, of any realm. */
@@ -67,4 +100,9 @@ function isRecord(value: unknown): value is Record<string, unknown> {
     !(Symbol.iterator in (value as object)) &&
     typeof (value as Date).toJSON !== 'function'
   );
+}
+
+/** The fields but for those whose name `isDropped`. */
+export function withoutFields(fields: Fields, isDropped: (name: string) => boolean): Pair[] {
+  return pairsOf(fields).filter(([name]) => !isDropped(name));
 }

@@ -20,12 +20,14 @@ export function originOf(url: string | URL): string | undefined {
 
 /** Splits a URL, changing nothing. The query comes without its `?`, the fragment with its `#`. */
 export function splitUrl(url: string): [path: string, query: string, fragment: string] {
-  const [, path, query, fragment] = /([^?#]*)\??([^#]*)(.*)/s.exec(url) as string[];
-  return [path, query, fragment] as [string, string, string];
+  const hash = `${url}#`.indexOf('#');
+  const mark = Math.min(`${url}?`.indexOf('?'), hash);
+  return [url.slice(0, mark), url.slice(mark + 1, hash), url.slice(hash)];
 }
 
 /** Puts a URL together from a path, any number of queries and a fragment. */
 export function joinUrl(path: string, queries: readonly string[], fragment: string): string {
-  const query = queries.filter(Boolean).join('&');
-  return path + (query && `?${query}`) + fragment;
+  let query = '';
+  for (const part of queries) if (part) query += (query ? '&' : '?') + part;
+  return path + query + fragment;
 }

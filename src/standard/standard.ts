@@ -1,3 +1,4 @@
+import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { checkKnown } from '../core/settings.js';
 import type { Plugin } from '../core/types.js';
 import type { Fields } from '../http/url-encoding.js';
@@ -46,14 +47,15 @@ export interface StandardOptions
  * @example createClient([standard({ baseUrl: 'https://api.example.com' })])
  */
 export function standard(settings: StandardSettings = {}): Plugin<StandardOptions>[] {
-  checkKnown('standard', settings, [
-    'baseUrl',
-    'headers',
-    'query',
-    'timeout',
-    'retry',
-    'sizeLimit',
-  ]);
+  if (DIAGNOSTICS)
+    checkKnown('standard', settings, [
+      'baseUrl',
+      'headers',
+      'query',
+      'timeout',
+      'retry',
+      'sizeLimit',
+    ]);
   return [
     validate(),
     httpErrors(),

@@ -2,7 +2,8 @@ import type { DecodeOptions } from '../../bodies/decode.js';
 import { keepingCause } from '../../bodies/decode-cause.js';
 import { extraTypes } from '../../bodies/extra-types.js';
 import { formatPlugin } from '../../bodies/format.js';
-import { checkFunction } from '../../core/settings.js';
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
+import { checkFunction, warnOfSettings } from '../../core/settings.js';
 import type { Plugin, RequestBody } from '../../core/types.js';
 import { isBody } from '../../http/body.js';
 import { mediaType } from '../../http/media-type.js';
@@ -29,21 +30,11 @@ type CodecOptions<Option extends string, Value> = { [Name in Option]?: Value } &
  *
  * @example codec({ option: 'msgpack', contentType: 'application/msgpack', encode, decode })
  */
-export function codec<const Option extends string, Value = unknown>({
-  option,
-  contentType,
-  types,
-  encode,
-  decode,
-}: CodecSettings<Option, Value>): Plugin<CodecOptions<Option, NoInfer<Value>>> {
-  for (const [name, value] of Object.entries({ option, contentType })) {
-    if (typeof value !== 'string' || !value) throw new TypeError(`codec() needs ${name}, as text`);
-  }
-  if (/^(body|headers|method|signal|stream)$/.test(option)) {
-    throw new TypeError(`codec() needs an option of its own, not ${option}`);
-  }
-  if (encode || !decode) checkFunction('encode', encode);
-  if (decode) checkFunction('decode', decode);
+export function codec<const Option extends string, Value = unknown>(
+  settings: CodecSettings<Option, Value>,
+): Plugin<CodecOptions<Option, NoInfer<Value>>> {
+  if (DIAGNOSTICS) checkSettings(settings as CodecSettings);
+  const { option, contentType, types, encode, decode } = settings;
   const known = [mediaType(contentType), ...extraTypes(types)];
 
   return formatPlugin({
@@ -57,5 +48,24 @@ export function codec<const Option extends string, Value = unknown>({
       throw new TypeError(`Cannot send ${option}: encode must return text, bytes or a stream`);
     },
     ...(decode && { decode: keepingCause(option, ({ body }) => decode(body)) }),
+  });
+}
+
+function checkSettings(settings: CodecSettings): void {
+  const { option, contentType, encode, decode } = settings;
+  for (const [name, value] of Object.entries({ option, contentType })) {
+    if (typeof value !== 'string' || !value) throw new TypeError(`codec() needs ${name}, as text`);
+  }
+  if (/^(body|headers|method|signal|stream)$/.test(option)) {
+    throw new TypeError(`codec() needs an option of its own, not ${option}`);
+  }
+  if (encode || !decode) checkFunction('encode', encode);
+  if (decode) checkFunction('decode', decode);
+  warnOfSettings('codec', settings, {
+    option: 'string',
+    contentType: 'string',
+    types: 'object',
+    encode: 'function',
+    decode: 'function',
   });
 }

@@ -1,8 +1,9 @@
 import { bodyText } from '../../bodies/body-text.js';
 import type { DecodeOptions } from '../../bodies/decode.js';
 import { formatPlugin } from '../../bodies/format.js';
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import { DecodeError } from '../../core/errors.js';
-import { checkChoice } from '../../core/settings.js';
+import { checkChoice, warnOfSettings } from '../../core/settings.js';
 import type { HttpResponse, Plugin } from '../../core/types.js';
 import { isBody } from '../../http/body.js';
 import { decodeAs } from '../../http/charset.js';
@@ -32,8 +33,12 @@ const FORM_TYPE = 'application/x-www-form-urlencoded';
  *
  * @example api.post('/login', { form: { user: 'ada', scopes: ['read', 'write'] } })
  */
-export function form({ arrays }: FormSettings = {}): Plugin<FormOptions> {
-  checkChoice('arrays', arrays, ARRAY_FORMATS);
+export function form(settings: FormSettings = {}): Plugin<FormOptions> {
+  const { arrays } = settings;
+  if (DIAGNOSTICS) {
+    checkChoice('arrays', arrays, ARRAY_FORMATS);
+    warnOfSettings('form', settings, { arrays: 'string' });
+  }
   return formatPlugin({
     option: 'form',
     contentType: FORM_TYPE,
@@ -48,16 +53,11 @@ function encodeForm(fields: unknown, arrays: ArrayFormat | undefined): string {
   // An iterator, which has `next`, would be empty for a second attempt.
   const iterable = Symbol.iterator in Object(fields);
   if (Object(fields) !== fields || (iterable && 'next' in (fields as object))) throw notFields();
-  if (holdsFile(iterable ? [...(fields as [])] : fields)) {
+  const pairs = iterable ? [...(fields as unknown[])] : Object.entries(fields as object);
+  if (holdsFile(iterable ? pairs : fields))
     throw new TypeError('Cannot send a file, bytes or a stream in form: use multipart');
-  }
-  if (!iterable) return encodeFields(fields as object, arrays);
-  // One by one, since a record would put pairs with the same name together.
-  const pairs = Array.from(fields as Iterable<unknown>, (pair) => {
-    if (!Array.isArray(pair) || pair.length !== 2) throw notFields();
-    return encodeFields({ [pair[0]]: pair[1] }, arrays);
-  });
-  return pairs.filter(Boolean).join('&');
+  if (!pairs.every((pair) => Array.isArray(pair) && pair.length === 2)) throw notFields();
+  return encodeFields(pairs, arrays);
 }
 
 function notFields(): TypeError {

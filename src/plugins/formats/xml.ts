@@ -3,7 +3,8 @@ import type { DecodeOptions } from '../../bodies/decode.js';
 import { keepingCause } from '../../bodies/decode-cause.js';
 import { extraTypes } from '../../bodies/extra-types.js';
 import { formatPlugin } from '../../bodies/format.js';
-import { checkFunction } from '../../core/settings.js';
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
+import { checkFunction, warnOfSettings } from '../../core/settings.js';
 import type { HttpResponse, Plugin } from '../../core/types.js';
 import { isBody } from '../../http/body.js';
 import { decodeAs } from '../../http/charset.js';
@@ -28,13 +29,13 @@ export interface XmlOptions extends DecodeOptions {
  *
  * @example xml({ parse: (text) => parser.parse(text, true), stringify: (value) => builder.build(value) })
  */
-export function xml({
-  parse = (text) => text,
-  stringify,
-  types,
-}: XmlSettings = {}): Plugin<XmlOptions> {
-  checkFunction('parse', parse);
-  if (stringify !== undefined) checkFunction('stringify', stringify);
+export function xml(settings: XmlSettings = {}): Plugin<XmlOptions> {
+  const { parse = (text) => text, stringify, types } = settings;
+  if (DIAGNOSTICS) {
+    checkFunction('parse', parse);
+    if (stringify !== undefined) checkFunction('stringify', stringify);
+    warnOfSettings('xml', settings, { parse: 'function', stringify: 'function', types: 'object' });
+  }
   const known = ['application/xml', 'text/xml', ...extraTypes(types)];
 
   async function encode(value: unknown): Promise<string> {

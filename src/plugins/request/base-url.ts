@@ -1,5 +1,7 @@
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
+import { warnOfSettings } from '../../core/settings.js';
 import type { Plugin } from '../../core/types.js';
 import { isAbsolute, joinUrl, originOf, splitUrl, withoutSecrets } from '../../http/url.js';
 
@@ -12,7 +14,9 @@ export interface BaseUrlSettings {
  * Puts a base in front of each path, keeping the base's own path and query. An absolute URL on
  * another origin is refused, since it would be sent this client's credentials.
  */
-export function baseUrl(url: string | URL, { allowOrigins }: BaseUrlSettings = {}): Plugin {
+export function baseUrl(url: string | URL, settings: BaseUrlSettings = {}): Plugin {
+  if (DIAGNOSTICS) warnOfSettings('baseUrl', settings, { allowOrigins: 'object boolean' });
+  const { allowOrigins } = settings;
   const [basePath, baseQuery] = splitUrl(`${url}`);
   // Outside a page, a base that is plainly a path is left for a router's fetch to resolve.
   if (!url || !(/^[./]|\{/.test(basePath) || originOf(basePath)?.includes('//'))) {

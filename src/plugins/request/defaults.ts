@@ -4,7 +4,7 @@ import * as order from '../../core/order.js';
 import { layered, place } from '../../core/placement.js';
 import type { CallOptions, Plugin } from '../../core/types.js';
 import { addHeader, mergeHeaders } from '../../http/headers.js';
-import { type Fields, toRecord } from '../../http/url-encoding.js';
+import { type Fields, mergeFields } from '../../http/url-encoding.js';
 
 /** Any call option, a plugin's too, but for those that only make sense for one call. */
 export type DefaultOptions = Omit<CallOptions, 'body' | 'stream'> & {
@@ -22,13 +22,17 @@ type Layer = CallOptions & Record<string, unknown>;
  * @example defaults({ credentials: 'include', timeout: 5_000 })
  */
 export function defaults(options: DefaultOptions): Plugin {
+  if (DIAGNOSTICS) checkShape(options);
+  return buildDefaults([options]);
+}
+
+function checkShape(options: DefaultOptions): void {
   if (typeof options !== 'object' || options === null) {
     throw new TypeError('defaults() takes an object of call options');
   }
   for (const name of ['body', 'stream', 'method']) {
     if (options[name] !== undefined) throw new TypeError(`${name} cannot have a default`);
   }
-  return buildDefaults([options]);
 }
 
 function buildDefaults(layers: readonly Layer[]): Plugin {
@@ -57,7 +61,7 @@ function mergeOptions(earlier: Layer, later: Layer): Layer {
     } else if (name === 'headers') {
       merged.headers = Object.fromEntries(mergeHeaders([earlier.headers, later.headers]));
     } else if ((name === 'query' || name === 'params') && earlier[name]) {
-      merged[name] = { ...toRecord(earlier[name] as Fields), ...toRecord(value as Fields) };
+      merged[name] = mergeFields(earlier[name] as Fields, value as Fields);
     }
   }
   return merged;

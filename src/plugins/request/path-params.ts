@@ -3,7 +3,7 @@ import type { ParamValue } from '../../core/client-types.js';
 import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
-import { checkChoice } from '../../core/settings.js';
+import { checkChoice, warnOfSettings } from '../../core/settings.js';
 import type { Plugin } from '../../core/types.js';
 import { splitUrl } from '../../http/url.js';
 import { encodeValue } from '../../http/url-encoding.js';
@@ -14,45 +14,70 @@ export interface PathParamsSettings {
 }
 
 export interface PathParamsOptions {
-  /** Values for the `{name}` and `:name` placeholders of the URL. */
+  /** Values for the `{name}`, `{+name}` and `:name` placeholders of the URL. */
   params?: Record<string, ParamValue | null | undefined> | object | undefined;
 }
 
+/** `{name}` with any characters, `{+name}`, or `:name`. */
+const PLACEHOLDER = /\{(\+?)([^{}]+)\}|:([a-z_]\w*)/gi;
+
+/** In a path, braces around this are a placeholder even if `params` has no such key. */
+const PLAIN_NAME = /^[a-z_$][\w$-]*$/i;
+
 /**
- * Fills `{name}` and `:name` in the host and the path. A value cannot leave its segment or label.
+ * Fills each `{name}` of the URL, and each `:name` of its host and path, from the call's `params`.
+ * A value cannot leave its segment or label; that of `{+name}` keeps its slashes.
  *
  * @example api.get('/users/{id}', { params: { id: 7 } })
  */
-export function pathParams({ missing }: PathParamsSettings = {}): Plugin<PathParamsOptions> {
-  checkChoice('missing', missing, ['error', 'keep']);
+export function pathParams(settings: PathParamsSettings = {}): Plugin<PathParamsOptions> {
+  const { missing } = settings;
+  if (DIAGNOSTICS) {
+    checkChoice('missing', missing, ['error', 'keep']);
+    warnOfSettings('pathParams', settings, { missing: 'string' });
+  }
 
   return place(order.pathParams, ['params'], function fillPathParams(request, next) {
     const { url, options } = request;
     if (!options.params && !url.includes('{')) return next(request);
     const params = (options.params ?? {}) as Record<string, unknown>;
     const [path] = splitUrl(url);
-    let used = false;
 
-    const filled = path.replace(
-      /\{([a-z_$][\w$-]*)\}|:([a-z]\w*)/gi,
-      (placeholder: string, braced: string | undefined, bare: string, offset: number) => {
+    const filled = url.replace(
+      PLACEHOLDER,
+      (
+        placeholder: string,
+        slashes: string,
+        braced: string | undefined,
+        bare: string,
+        offset: number,
+      ) => {
         const name = braced ?? bare;
+        const inPath = offset < path.length;
         const known = Object.hasOwn(params, name);
         const value = known ? params[name] : undefined;
-        // A colon is also ordinary URL syntax, so `:name` is a placeholder only if it has a key.
-        if (value == null && (missing === 'keep' || !(braced || known))) return placeholder;
-        used = true;
-        const text = encodeValue(name, value ?? '');
-        const inHost = /^[^/]*\/\/[^/]*$/.test(path.slice(0, offset));
-        // URL parsers collapse `.` and `..` even when they are percent-encoded.
-        if (inHost ? !/^[\w-]+$/.test(text) : /^\.?\.?$/.test(text)) {
+        // Colons, and braces in a query, are also ordinary URL syntax.
+        const isPlaceholder = braced ? known || (inPath && PLAIN_NAME.test(name)) : known && inPath;
+        if (!isPlaceholder || (value == null && missing === 'keep')) return placeholder;
+
+        let text = encodeValue(name, value ?? '');
+        if (slashes) text = text.replaceAll('%2F', '/');
+        if (value == null || (inPath && !staysInPlace(text, url.slice(0, offset)))) {
           throw new TypeError(`Cannot send ${request.template}: missing or invalid params.${name}`);
         }
         return text;
       },
     );
 
-    if (DIAGNOSTICS && !used && missing !== 'keep') refuseUnusedParams(request);
-    return next({ ...request, url: filled + url.slice(path.length) });
+    if (DIAGNOSTICS && filled === url && missing !== 'keep') refuseUnusedParams(request);
+    return next({ ...request, url: filled });
   });
+}
+
+/** Whether an encoded value, put after `before`, leaves the rest of the URL with its meaning. */
+function staysInPlace(text: string, before: string): boolean {
+  const inHost = /^[^/]*\/\/[^/]*$/.test(before);
+  if (inHost) return /^[\w-]+$/.test(text);
+  // URL parsers collapse `.` and `..` even when they are percent-encoded, and `//` starts a host.
+  return !/^$|(^|\/)\.\.?(\/|$)/.test(text) && !(before.length < 2 && text[0] === '/');
 }

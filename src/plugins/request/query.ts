@@ -1,6 +1,7 @@
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
 import { layered, place } from '../../core/placement.js';
-import { checkChoice } from '../../core/settings.js';
+import { checkChoice, warnOfSettings } from '../../core/settings.js';
 import type { Plugin } from '../../core/types.js';
 import { joinUrl, splitUrl } from '../../http/url.js';
 import {
@@ -8,7 +9,9 @@ import {
   type ArrayFormat,
   encodeFields,
   type Fields,
+  mergeFields,
   toRecord,
+  withoutFields,
 } from '../../http/url-encoding.js';
 
 export interface QuerySettings {
@@ -23,7 +26,7 @@ export interface QueryOptions {
   query?: Fields | undefined;
 }
 
-type Layer = [defaults: Record<string, unknown>, settings: QuerySettings];
+type Layer = [defaults: Fields | undefined, settings: QuerySettings];
 
 /**
  * Adds the call's `query`, and these defaults, to the URL. Several `query()` add up.
@@ -31,33 +34,42 @@ type Layer = [defaults: Record<string, unknown>, settings: QuerySettings];
  * @example api.get('/search', { query: { tags: ['a', 'b'], since: new Date() } })
  */
 export function query(defaults?: Fields, settings: QuerySettings = {}): Plugin<QueryOptions> {
-  checkChoice('arrays', settings.arrays, ARRAY_FORMATS);
-  return buildQuery([[toRecord(defaults), settings]]);
+  if (DIAGNOSTICS) {
+    checkChoice('arrays', settings.arrays, ARRAY_FORMATS);
+    warnOfSettings('query', settings, { arrays: 'string', serialize: 'function' });
+  }
+  return buildQuery([[mergeFields({}, defaults), settings]]);
 }
 
 function buildQuery(layers: readonly Layer[]): Plugin<QueryOptions> {
-  let defaults: Record<string, unknown> = {};
+  let defaults: Fields = {};
   let settings: QuerySettings = {};
   for (const layer of layers) {
-    defaults = { ...defaults, ...layer[0] };
+    defaults = mergeFields(defaults, layer[0]);
     settings = { ...settings, ...layer[1] };
   }
-  const { arrays, serialize = (fields) => encodeFields(fields, arrays) } = settings;
+  const { arrays = 'repeat', serialize } = settings;
   const hasDefaults = Object.keys(defaults).length;
 
   return place(
     order.query,
     ['query'],
     function addQuery(request, next) {
-      if (!hasDefaults && !request.options.query) return next(request);
+      let fields = request.options.query;
+      if (!hasDefaults && !fields) return next(request);
       const [path, own, fragment] = splitUrl(request.url);
-      const unnamed = { ...defaults };
-      // `a[b]` in the URL names `a` as well.
-      for (const name in (own && toRecord(own)) || {}) {
-        delete unnamed[name];
-        delete unnamed[name.split('[')[0] as string];
+      if (hasDefaults) {
+        // `a[b]` in the URL names `a` as well.
+        const named = Object.keys(toRecord(own)).flatMap((name) => [name, name.split('[')[0]]);
+        fields = mergeFields(
+          withoutFields(defaults, (name) => named.includes(name)),
+          fields,
+        );
       }
-      const added = serialize({ ...unnamed, ...toRecord(request.options.query) });
+      // Any other format writes the values of one name as one list.
+      const added = serialize
+        ? serialize({ ...toRecord(fields) })
+        : encodeFields(arrays === 'repeat' ? (fields as Fields) : toRecord(fields), arrays);
       return next({ ...request, url: joinUrl(path, [own, added], fragment) });
     },
     layered(layers, buildQuery),

@@ -1,5 +1,7 @@
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
+import { printable } from '../../core/printing.js';
 import { canResend, IDEMPOTENT_METHODS } from '../../core/resend.js';
 import {
   checkCount,
@@ -7,10 +9,11 @@ import {
   checkKnown,
   checkList,
   checkNumber,
+  warnOfSettings,
 } from '../../core/settings.js';
-import { sleep } from '../../core/signals.js';
+import { sleep, unlessAborted } from '../../core/signals.js';
 import type { HttpRequest, HttpResponse, Plugin } from '../../core/types.js';
-import { parseRetryAfter } from '../../http/retry-after.js';
+import { serverWait } from '../../http/retry-after.js';
 import { discard } from '../../util/streams.js';
 
 /** An attempt that failed: with a `response`, or else with an `error`. */
@@ -25,9 +28,12 @@ export interface FailedAttempt {
 export interface RetrySettings {
   /** Attempts after the first. Default: 2. */
   retries?: number | undefined;
-  /** The first wait in milliseconds, which doubles each time. Default: 250. */
-  delay?: number | undefined;
-  /** The longest wait in milliseconds. A longer `Retry-After` ends the retries. Default: 30,000. */
+  /**
+   * The first wait in milliseconds, which doubles each time, unless the server asks for another.
+   * Or a function that gives each wait, and `undefined` for the default. Default: 250.
+   */
+  delay?: number | ((failed: FailedAttempt) => number | undefined) | undefined;
+  /** The longest wait in milliseconds. If the server asks for more, the retries end. Default: 30,000. */
   maxDelay?: number | undefined;
   /** Waits a random time between half of the delay and all of it. Default: `true`. */
   jitter?: boolean | undefined;
@@ -54,63 +60,85 @@ export interface RetryOptions {
 }
 
 /**
- * Tries again after a network error or a passing status, with backoff, and obeys `Retry-After`.
- * When the retries run out, the caller gets the last outcome.
+ * Tries again after a network error or a passing status, with backoff, and waits as long as the
+ * server asks. When the retries run out, the caller gets the last outcome.
  */
 export function retry(settings?: RetrySettings | number | false): Plugin<RetryOptions> {
   const clientPolicy = policyOf(settings);
 
-  return place(order.retry, ['retry'], async function retryAttempts(request, next) {
-    const own = request.options.retry;
-    const policy = own === undefined ? clientPolicy : policyOf(own, clientPolicy);
-    if (!policy.methods.includes(request.method) && !request.headers.has('idempotency-key')) {
-      return next(request);
+  return place(order.retry, ['retry'], function retryAttempts(request, next) {
+    const { method, headers, signal, options } = request;
+    const policy =
+      options.retry === undefined ? clientPolicy : policyOf(options.retry, clientPolicy);
+    if (!policy.methods.includes(method) && !headers.has('idempotency-key')) return next(request);
+
+    function send(attempt: number, ownSignal?: AbortSignal): Promise<HttpResponse> {
+      return next({ ...request, attempt, headers: new Headers(headers), signal: ownSignal }).then(
+        (response) =>
+          response.ok && !policy.statuses.includes(response.status)
+            ? response
+            : recover(attempt, response),
+        (error) => recover(attempt, undefined, error),
+      );
     }
 
-    for (let attempt = 1; ; attempt++) {
-      let response: HttpResponse | undefined;
-      let error: unknown;
-      let threw = false;
-      try {
-        response = await next({ ...request, attempt, headers: new Headers(request.headers) });
-      } catch (thrown) {
-        error = thrown;
-        threw = true;
-      }
-      const listed = response && policy.statuses.includes(response.status);
-      if (response?.ok && !listed) return response;
-
-      const name = (error as Error | undefined)?.name;
-      const failed = { request, attempt, response, error };
-      const backoff = Math.min(policy.delay * 2 ** (attempt - 1), policy.maxDelay);
-      const delay =
-        parseRetryAfter(response?.headers.get('retry-after')) ??
-        (policy.jitter ? (backoff * (1 + Math.random())) / 2 : backoff);
-      const again =
-        attempt <= policy.retries &&
-        delay <= policy.maxDelay &&
-        !request.signal?.aborted &&
-        name !== 'TypeError' &&
-        name !== 'RangeError' &&
-        canResend(request) &&
-        ((await policy.shouldRetry(failed)) ??
-          (listed || name === 'NetworkError' || (policy.timeouts && name === 'TimeoutError')));
-      if (!again) {
-        if (threw) throw error;
-        return response as HttpResponse;
+    async function recover(attempt: number, response?: HttpResponse, error?: unknown) {
+      const failed = { request: printable({ ...request }), attempt, response, error };
+      const delay = await delayAfter(failed, policy).catch((reason) => {
+        discard(response?.body);
+        throw reason;
+      });
+      if (delay === undefined) {
+        if (response) return response;
+        throw error;
       }
       discard(response?.body);
-      await policy.onRetry({ ...failed, delay });
-      await sleep(delay, request.signal);
+      await unlessAborted(policy.onRetry({ ...failed, delay }), signal);
+      // No timer for no wait, so that a test with fake timers need not advance them.
+      if (delay) await sleep(delay, signal);
+      // Next.js answers a fetch with no signal from its memory of the one before.
+      return send(attempt + 1, signal ?? new AbortController().signal);
     }
+
+    return send(1, signal);
   });
 }
+
+/** The milliseconds to wait before the next attempt, or `undefined` if there is to be none. */
+async function delayAfter(failed: FailedAttempt, policy: Policy): Promise<number | undefined> {
+  const { request, attempt, response, error } = failed;
+  const { delay, maxDelay } = policy;
+  const name = (error as Error | undefined)?.name;
+  const isMisuse = name === 'TypeError' || name === 'RangeError';
+  if (attempt > policy.retries || isMisuse || request.signal?.aborted || !canResend(request))
+    return;
+
+  const isPassing = response
+    ? policy.statuses.includes(response.status)
+    : name === 'NetworkError' || (policy.timeouts && name === 'TimeoutError');
+  if (!((await unlessAborted(policy.shouldRetry(failed), request.signal)) ?? isPassing)) return;
+
+  const chosen = typeof delay === 'function' ? delay(failed) : undefined;
+  if (chosen !== undefined) {
+    checkNumber('delay', chosen);
+    return Math.min(chosen, maxDelay);
+  }
+  const asked = response && serverWait(response);
+  if (asked !== undefined) return asked <= maxDelay ? asked : undefined;
+  const backoff = Math.min(
+    (typeof delay === 'number' ? delay : FIRST_DELAY) * 2 ** (attempt - 1),
+    maxDelay,
+  );
+  return policy.jitter ? (backoff * (1 + Math.random())) / 2 : backoff;
+}
+
+const FIRST_DELAY = 250;
 
 type Policy = { [Name in keyof RetrySettings]-?: Exclude<RetrySettings[Name], undefined> };
 
 const DEFAULT_POLICY: Policy = {
   retries: 2,
-  delay: 250,
+  delay: FIRST_DELAY,
   maxDelay: 30_000,
   jitter: true,
   methods: IDEMPOTENT_METHODS,
@@ -122,17 +150,21 @@ const DEFAULT_POLICY: Policy = {
 
 function policyOf(given: RetrySettings | number | false = {}, base = DEFAULT_POLICY): Policy {
   const settings = typeof given === 'object' ? given : { retries: given === false ? 0 : given };
-  checkKnown('retry', settings, Object.keys(base));
+  if (DIAGNOSTICS) checkKnown('retry', settings, Object.keys(base));
   const policy = { ...base };
   for (const [name, value] of Object.entries(settings)) {
     if (value !== undefined) Object.assign(policy, { [name]: value });
   }
   checkCount('retries', policy.retries);
-  checkNumber('delay', policy.delay);
+  if (typeof policy.delay !== 'function') checkNumber('delay', policy.delay);
   checkNumber('maxDelay', policy.maxDelay);
-  checkFunction('shouldRetry', policy.shouldRetry);
-  checkFunction('onRetry', policy.onRetry);
-  checkList('statuses', policy.statuses, 'number');
-  checkList('methods', policy.methods, 'string');
+  if (DIAGNOSTICS) {
+    const { shouldRetry, onRetry, statuses, methods, jitter, timeouts } = policy;
+    checkFunction('shouldRetry', shouldRetry);
+    checkFunction('onRetry', onRetry);
+    checkList('statuses', statuses, 'number');
+    checkList('methods', methods, 'string');
+    warnOfSettings('retry', { jitter, timeouts }, { jitter: 'boolean', timeouts: 'boolean' });
+  }
   return { ...policy, methods: policy.methods.map((method) => method.toUpperCase()) };
 }

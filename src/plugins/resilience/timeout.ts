@@ -1,18 +1,19 @@
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
-import { checkLimit } from '../../core/settings.js';
+import { checkLimit, warnOfSettings } from '../../core/settings.js';
 import { withTimeLimit } from '../../core/time-limit.js';
 import type { Plugin } from '../../core/types.js';
 
 export interface TimeoutSettings {
-  /** The longest silence in a stream, in milliseconds. Default: no limit. */
+  /** The longest silence in a reply's body, in milliseconds. Default: no limit. */
   idle?: number | false | undefined;
 }
 
 export interface TimeoutOptions {
   /** Milliseconds for each exchange of this call, or `false` for no limit. */
   timeout?: number | false | undefined;
-  /** The longest silence in this call's stream, in milliseconds, or `false` for no limit. */
+  /** The longest silence in the body of this call's reply, in milliseconds, or `false` for no limit. */
   idleTimeout?: number | false | undefined;
 }
 
@@ -22,9 +23,11 @@ export interface TimeoutOptions {
  */
 export function timeout(
   ms: number | false,
-  { idle = false }: TimeoutSettings = {},
+  settings: TimeoutSettings = {},
 ): Plugin<TimeoutOptions> {
+  const { idle = false } = settings;
   checkTimes(ms, idle);
+  if (DIAGNOSTICS) warnOfSettings('timeout', settings, { idle: 'number boolean' });
 
   return place(
     order.timeout,

@@ -14,7 +14,13 @@ test.each([
   ['http://h.test:8080/:1id/:_id/:i', { i: 1 }, 'http://h.test:8080/:1id/:_id/1'],
   ['https://{tenant}.h.test/x', { tenant: 'acme' }, 'https://acme.h.test/x'],
   ['/{a}/{b}', { a: '{b}', b: 2 }, '/%7Bb%7D/2'],
-  ['/{a}?q={a}&r=:a#{a}', { a: false }, '/false?q={a}&r=:a#{a}'],
+  ['/{a}?q={a}&r=:a#{a}', { a: false }, '/false?q=false&r=:a#false'],
+  ['/{index}/_doc/{_id}', { index: 'a', _id: 1 }, '/a/_doc/1'],
+  ['/{$ref}/{user.id}/{1}/{名}/:_id', { $ref: 1, 'user.id': 2, 1: 3, 名: 4, _id: 5 }, '/1/2/3/4/5'],
+  ['/{a}/{1}/{b,c}', { a: 1 }, '/1/{1}/{b,c}'],
+  ['/{id}?page={page}&q={viewer}', { id: 1, page: 'a&b=c' }, '/1?page=a%26b%3Dc&q={viewer}'],
+  ['/x?q={q}', { q: '' }, '/x?q='],
+  ['/files/{+path}', { path: 'a b/c.txt?#%2F/' }, '/files/a%20b/c.txt%3F%23%252F/'],
   ['/{a}:toString', { a: '$&', unused: 1 }, '/%24%26:toString'],
   ['/x?filter={a}', undefined, '/x?filter={a}'],
 ])('%s with %j is %s', async (url, params, expected) => {
@@ -27,6 +33,10 @@ test.each([
     ['/books/:id', { id }],
   ]),
   ['/books/{id}', {}],
+  ['/books?a={id}', { id: undefined }],
+  ...['', '.', 'a/..', '../a', 'a/./b', '/other.test'].map((id) => ['/{+id}', { id }]),
+  ['/{+id}', {}],
+  ['https://h.test{+id}', { id: '@other.test/' }],
   ['/books/{id}', undefined],
   ...['other.test/', 'other.test#', 'a@other.test', 'a:1', 'a.b'].map((id) => [
     'https://{id}.h.test/x',
@@ -85,4 +95,17 @@ test('no text changes the domain', async () => {
 test.each(['{', '{a', ':a', '/:a', '//', '{a}'])('1 MB of %s takes linear time', async (piece) => {
   const url = `https://h.test/{a}/${piece.repeat(1e6 / piece.length)}`;
   expect(await fill(url, { a: 1 })).toMatch(/^https:\/\/h\.test\/1\//);
+});
+
+test.each(['_id', '$id'])('{%s} with no value is never sent as it is', async (name) => {
+  await expect(fill(`/{a}/{${name}}`, { a: 1 })).rejects.toThrow(`params.${name}`);
+});
+
+test('no value of {+path} leaves its folder or its host', async () => {
+  const property = fc.asyncProperty(text, async (path) => {
+    const outcome = await fill('https://h.test/a/{+path}', { path }).catch((error) => error);
+    if (outcome instanceof TypeError) return;
+    expect(decodeURIComponent(new URL(outcome).href)).toBe(`https://h.test/a/${path}`);
+  });
+  await fc.assert(property, { seed: 3 });
 });

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { createClient, query, standard } from 'toroid';
+import { createClient, defaults, query, standard } from 'toroid';
 import { expect, test } from 'vitest';
 import { serve } from '../../support/server.js';
 import { urlOf } from '../../support/stub.js';
@@ -105,4 +105,24 @@ test('pairs and maps follow the rules of a record, and null is no query', async 
   expect(list).toEqual([1]);
   expect(await written(new Map([['at', new Date(0)]]))).toBe('?at=1970-01-01T00:00:00.000Z');
   expect(await urlOf([query({ a: 1 })], '/', { query: null })).toBe('/?a=1');
+});
+
+test.each([
+  [{ u: [{ a: 1 }, { b: 2 }] }, undefined, '?u[0][a]=1&u[1][b]=2'],
+  [{ u: [[1, 2], [3]] }, undefined, '?u[0]=1&u[0]=2&u[1]=3'],
+  [{ u: [1, { a: 2 }] }, 'repeat', '?u[0]=1&u[1][a]=2'],
+  [{ u: [{ a: 1 }, { b: 2 }] }, 'brackets', '?u[][a]=1&u[][b]=2'],
+])('the records and lists in %j stay apart with arrays: %s', async (fields, arrays, expected) => {
+  expect(await written(fields, { arrays })).toBe(expected);
+});
+
+test.each(['f=a&op=eq&f=b&op=lt', 'b=1&2=x&1=y'])('the pairs %s keep their order', async (text) => {
+  for (const fields of [text, new URLSearchParams(text), [...new URLSearchParams(text)]]) {
+    expect(await urlOf([query()], '/', { query: fields })).toBe(`/?${text}`);
+    expect(await urlOf([query(fields)], '/')).toBe(`/?${text}`);
+    const plugins = [query({ key: 1, f: 0, 1: 0 }), defaults({ query: { d: 1 } })];
+    expect(await urlOf(plugins, '/', { query: fields })).toMatch(
+      new RegExp(`key=1&.*d=1&${text}$`),
+    );
+  }
 });
