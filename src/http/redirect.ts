@@ -1,6 +1,7 @@
 import { headerText } from './header-text.js';
 import { parseUrl } from './parse-url.js';
 import { isSecretName } from './secrets.js';
+import { isAbsolute } from './url.js';
 
 // The rules here are those of the Fetch standard's "HTTP-redirect fetch".
 
@@ -37,4 +38,16 @@ export function afterRedirect<Sent extends { method: string; headers: Headers }>
     if ((asGet && describesBody) || (leavesOrigin && isForOrigin)) headers.delete(name);
   }
   return { ...request, headers, ...(asGet && { method: 'GET', body: undefined }) };
+}
+
+/**
+ * Where the request behind a reply was sent. An adapter may complete a relative URL, and then the
+ * reply tells how, unless a redirect has moved it on: that URL stays relative, and earns no trust.
+ */
+export function sentUrl(reply: {
+  request: { url: string };
+  url: string;
+  redirected?: boolean | undefined;
+}): string {
+  return isAbsolute(reply.request.url) || reply.redirected ? reply.request.url : reply.url;
 }
