@@ -90,7 +90,7 @@ export {
   type CircuitOutcome,
   type CircuitState,
   circuitBreaker,
-} from './plugins/resilience/circuit-breaker.js';
+} from './plugins/resilience/circuit-breaker/circuit-breaker.js';
 export { type DeadlineOptions, deadline } from './plugins/resilience/deadline.js';
 export { type HttpErrorsOptions, httpErrors } from './plugins/resilience/http-errors.js';
 export { type RateLimitSettings, rateLimit } from './plugins/resilience/rate-limit/rate-limit.js';

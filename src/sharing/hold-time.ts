@@ -18,10 +18,11 @@ export function lapseTime(request: HttpRequest): number {
 }
 
 /** Waits for a turn in a queue of ours. That time is no part of a hold, an age or a failure. */
-export async function inQueue(request: HttpRequest, turn: Promise<void>): Promise<void> {
+export async function inQueue<Value>(request: HttpRequest, turn: Promise<Value>): Promise<Value> {
   setQueueExit(request, Infinity);
-  await turn;
+  const value = await turn;
   setQueueExit(request, Date.now());
+  return value;
 }
 
 /**

@@ -1,21 +1,20 @@
-import { onAbort } from '../core/signals.js';
-// On Workers, timers and signals belong to the request that made them, a request that waits with no
-// timer of its own is killed as hung, and a cancelled request stops without a word. All that one
-// request may do to another is resolve its promise, which then goes on in the request that made it.
+// A queue that calls from different requests can share on Workers. There, timers and signals belong
+// to the request that made them, a request that waits with no timer of its own is killed as hung,
+// and a cancelled request stops without a word. All that one request may do to another is resolve
+// its promise.
 //
-// So the line has no timer of its own. Calls that arrive together, and so in one request, form a
-// party with one timer (a request may have only 10,000). The first party lets its own calls go, and
-// the others drop a party that has fallen silent.
-
-import { startTimer } from '../core/signals.js';
-import { createQueue, type Queue } from '../util/queue.js';
+// So the line has no timer: each group of calls has its own. The first group lets its calls go. The
+// others wake from time to time, and drop any group that has overslept, since its request is gone.
+import { onAbort } from '../core/signals.js';
+import { createQueue } from '../util/queue.js';
+import { admitCalls, type Call, type Group, sleep, wake } from './call-group.js';
 import { clock } from './clock.js';
 
 /** Milliseconds of silence after which another request is taken to be cancelled. */
 export const PATIENCE = 500;
 
-/** Each place back in the line checks this many milliseconds less often. */
-const EASE = 5;
+/** A group sleeps this many milliseconds longer for each group ahead of it. */
+const SLEEP_PER_PLACE = 5;
 
 export interface WaitingLine {
   /** How many calls wait. */
@@ -29,132 +28,91 @@ export interface WaitingLine {
   nudge(): void;
   /** Lets every call go. */
   flush(): void;
-  /** Drops the calls of requests that should have shown a sign of life before `time`. */
+  /** Drops the groups that should have woken before `time`. */
   sweep(time: number): void;
 }
 
-interface Party {
-  members: Queue<{ admit(): number; go(): void }>;
-  size: number;
-  ticket: number;
-  /** When it runs next, if its request lives. */
-  due: number;
-  wake?: (timedOut: boolean) => void;
-  /** Takes it out of the line. Absent while it is not in it. */
-  exit?: (() => void) | undefined;
-}
-
 export function createLine(): WaitingLine {
-  const parties = createQueue<Party>();
-  let arriving: Party | undefined;
+  const groups = createQueue<Group>();
+  /** The group that calls still join. */
+  let newest: Group | undefined;
   let size = 0;
-  let tickets = 0;
+  let places = 0;
   let sweptAt = -Infinity;
 
   function wait(signal: AbortSignal | undefined, admit: () => number): Promise<void> {
-    let unlink: (() => void) | undefined;
+    let stopListening: (() => void) | undefined;
     return new Promise<void>((resolve, reject) => {
-      unlink = onAbort(signal, (reason) => {
+      stopListening = onAbort(signal, (reason) => {
         leave();
         reject(reason);
       });
-      const leave = join(admit, resolve);
-    }).finally(() => unlink?.());
+      const leave = addCall(newest ?? startGroup(), { admit, go: () => resolve(leave()) });
+    }).finally(() => stopListening?.());
   }
 
-  function join(admit: () => number, resolve: () => void): () => void {
-    const party = arriving ?? openParty();
-    let waiting = true;
-    const leave = () => {
-      if (!waiting) return;
-      waiting = false;
-      remove();
-      if (party.exit) size--;
-      if (--party.size) return;
-      exit(party);
-      wake(party);
-    };
-    const go = () => {
-      leave();
-      resolve();
-    };
-    const remove = party.members.push({ admit, go });
-    party.size++;
+  /** Returns a function that takes the call out again. */
+  function addCall(group: Group, call: Call): () => void {
+    let remove: (() => void) | undefined = group.calls.push(call);
+    group.size++;
     size++;
-    return leave;
+    return () => {
+      if (!remove) return;
+      remove();
+      remove = undefined;
+      if (group.unlink) size--;
+      if (--group.size) return;
+      dropFromLine(group);
+      wake(group);
+    };
   }
 
-  function openParty(): Party {
-    arriving = { members: createQueue(), size: 0, ticket: 0, due: Infinity };
-    enter(arriving);
-    attend(arriving);
-    return arriving;
+  function startGroup(): Group {
+    newest = { calls: createQueue(), size: 0, place: 0, wakesAt: Infinity };
+    addToLine(newest);
+    runGroup(newest);
+    return newest;
   }
 
-  async function attend(party: Party): Promise<void> {
+  async function runGroup(group: Group): Promise<void> {
     // No other request can run before the next microtask.
     await undefined;
-    if (arriving === party) arriving = undefined;
-    while (party.size) {
+    if (newest === group) newest = undefined;
+    while (group.size) {
       // It was dropped, but was only slow.
-      if (!party.exit) enter(party);
-      const delay = takeTurn(party);
-      if (!party.size) return;
-      party.due = clock() + delay;
-      let timer: ReturnType<typeof setTimeout> | undefined;
-      const timedOut = await new Promise<boolean>((resolve) => {
-        party.wake = resolve;
-        timer = startTimer(() => resolve(true), Math.ceil(delay));
-      });
-      clearTimeout(timer);
+      if (!group.unlink) addToLine(group);
+      const ahead = group.place - (groups.first() as Group).place;
+      const delay = ahead ? PATIENCE + SLEEP_PER_PLACE * ahead : admitCalls(group);
       // Timers fire in order, so going by this one's own time forgives a stalled event loop.
-      if (timedOut) sweep(Math.min(party.due, clock()) - PATIENCE);
+      if (delay && (await sleep(group, delay))) sweep(Math.min(group.wakesAt, clock()) - PATIENCE);
     }
   }
 
-  /** Lets go those of a party who may, and returns the time until it has to run again. */
-  function takeTurn(party: Party): number {
-    const head = parties.first() as Party;
-    if (party !== head) return PATIENCE + EASE * (party.ticket - head.ticket);
-    for (const { admit, go } of party.members) {
-      const delay = admit();
-      if (delay) return delay;
-      go();
-    }
-    return 0;
+  function addToLine(group: Group): void {
+    group.place = places++;
+    group.unlink = groups.push(group);
+    size += group.size;
   }
 
-  function enter(party: Party): void {
-    party.ticket = tickets++;
-    party.exit = parties.push(party);
-    size += party.size;
-  }
-
-  function exit(party: Party): void {
-    if (!party.exit) return;
-    const wasFirst = party === parties.first();
-    party.exit();
-    party.exit = undefined;
-    size -= party.size;
-    if (arriving === party) arriving = undefined;
-    if (wasFirst) wake(parties.first());
-  }
-
-  function wake(party: Party | undefined): void {
-    if (!party?.wake) return;
-    party.due = Math.min(party.due, clock());
-    party.wake(false);
+  function dropFromLine(group: Group): void {
+    if (!group.unlink) return;
+    const wasFirst = group === groups.first();
+    group.unlink();
+    group.unlink = undefined;
+    size -= group.size;
+    if (newest === group) newest = undefined;
+    if (wasFirst) wake(groups.first());
   }
 
   function sweep(time: number): void {
     if (clock() < sweptAt + PATIENCE / 2) return;
     sweptAt = clock();
-    for (const party of parties) if (party.due < time) exit(party);
+    for (const group of groups) if (group.wakesAt < time) dropFromLine(group);
   }
 
   function flush(): void {
-    for (const { members } of parties) for (const { go } of members) go();
+    for (const { calls } of groups) for (const { go } of calls) go();
   }
 
-  return { size: () => size, wait, nudge: () => wake(parties.first()), flush, sweep };
+  return { size: () => size, wait, nudge: () => wake(groups.first()), flush, sweep };
 }

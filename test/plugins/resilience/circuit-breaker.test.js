@@ -11,6 +11,7 @@ import {
 import { expect, test, vi } from 'vitest';
 import { fakeClock, heldClient, pass, resultsOf, times, watch } from '../../support/held-calls.js';
 import { failure } from '../../support/helpers.js';
+import { production } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
 import { stubbed } from '../../support/stub.js';
 
@@ -164,6 +165,30 @@ test('a deadline counts on the wire, but not in a queue, and nor does a full que
   expect(states).toEqual(['open']);
 });
 
+test.each([100, 600])('a server that takes %i ms is not blamed for a long queue', async (ms) => {
+  const { api, sent, states } = breaker(
+    { failures: 2 },
+    deadline(1000),
+    rateLimit({ concurrency: 1 }),
+  );
+  const calls = [];
+  for (let step = 0; step < 80; step++) {
+    calls.push(watch(api.get(A)));
+    await pass(50);
+    for (const { time, reply } of sent) if (Date.now() - time >= ms) reply();
+  }
+  expect(resultsOf(calls)).toContain('TimeoutError');
+  expect(states).toEqual([]);
+});
+
+test('a deadline counts against a server that had nearly all of it', async () => {
+  const limiter = rateLimit({ requests: 1, per: 50 });
+  const { api, states } = breaker({ failures: 2 }, deadline(1000), limiter);
+  times(2, () => watch(api.get(A)));
+  await pass(1000);
+  expect(states).toEqual(['open']);
+});
+
 test('isFailure overrules the default, except with undefined', async () => {
   const isFailure = async ({ response }) => ({ 429: true, 501: false })[response.status];
   const { play } = breaker({ failures: 2, isFailure });
@@ -205,11 +230,17 @@ test('the table holds 1,000 keys that failed, and healthy keys take no room', as
 });
 
 test.each([
-  [5, /takes an object/],
-  [{ threshold: 5 }, /not threshold/],
   [{ failures: 0 }, /failures/],
   [{ resetAfter: -1 }, /resetAfter/],
-  [{ isFailure: [500] }, /isFailure/],
 ])('the settings %o are refused at once', (settings, message) => {
+  expect(() => circuitBreaker(settings)).toThrow(message);
+});
+
+test.skipIf(production).each([
+  [5, /takes an object/],
+  [{ threshold: 5 }, /not threshold/],
+  [{ isFailure: [500] }, /isFailure/],
+  [{ store: new Map() }, /redisStore/],
+])('the mistaken settings %o are refused at once', (settings, message) => {
   expect(() => circuitBreaker(settings)).toThrow(message);
 });

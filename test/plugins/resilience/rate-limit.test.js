@@ -3,7 +3,7 @@ import { createClient, createResponse, deadline, rateLimit, standard, timeout } 
 import { expect, test, vi } from 'vitest';
 import { fakeClock, heldClient, pass, resultsOf, times, watch } from '../../support/held-calls.js';
 import { failure, readText } from '../../support/helpers.js';
-import { runtime } from '../../support/runtime.js';
+import { production, runtime } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
 import { countingSignal } from '../../support/stub.js';
 
@@ -125,6 +125,11 @@ test.each([
   [429, '2', 2000],
   [429, 'soon', 0],
   [503, '2', 0],
+  [202, '2', 0],
+  [403, '2', 2000],
+  [429, '1.5', 1500],
+  [429, 'Sat, Foo Dec 2027 10:00:00 GMT', 0],
+  [429, '-5', 0],
 ])('a %i with Retry-After: %s pauses the queue for %i ms', async (status, value, pause) => {
   fakeClock();
   const { api, sent } = heldClient([rateLimit({ concurrency: 1 })]);
@@ -132,6 +137,25 @@ test.each([
   sent[0].reply(status, { 'retry-after': value });
   await pass(5000);
   expect([first.result, sent[1].time - sent[0].time]).toEqual([status, pause]);
+});
+
+test.each([
+  [429, { 'retry-after-ms': '250' }, 250],
+  [429, { ratelimit: '"day";r=0;t=3' }, 3000],
+  [403, { 'x-ratelimit-remaining': '0', 'x-ratelimit-reset': '2000000004' }, 4000],
+  [200, { 'ratelimit-remaining': '0', 'ratelimit-reset': '2' }, 2000],
+  [403, { 'x-ratelimit-remaining': '7', 'x-ratelimit-reset': '2000000004' }, 0],
+  [200, { 'ratelimit-reset': '2' }, 0],
+  [429, { 'retry-after': '9'.repeat(400) }, 3_600_000],
+  [429, { 'retry-after': 'Fri, 31 Dec 9999 23:59:59 GMT' }, 3_600_000],
+])('a %i with %j pauses the queue for %i ms', async (status, headers, pause) => {
+  fakeClock();
+  vi.setSystemTime(2_000_000_000_000);
+  const { api, sent } = heldClient([rateLimit({ concurrency: 1 })]);
+  times(2, () => watch(api.get(A)));
+  sent[0].reply(status, headers);
+  await pass(4_000_000);
+  expect(sent[1].time - sent[0].time).toBe(pause);
 });
 
 test('a shorter Retry-After does not end a longer pause, and other origins go on', async () => {
@@ -257,8 +281,6 @@ test.each([-3_600_000, 3_600_000])('a clock moved by %i ms keeps the queue going
 });
 
 test.each([
-  [10, /takes an object/],
-  [{ limit: 5 }, /not limit/],
   [{ requests: 0 }, /requests/],
   [{ requests: 1.5 }, /whole/],
   [{ requests: 1, per: '1s' }, /per/],
@@ -266,7 +288,15 @@ test.each([
   [{ per: 1000 }, /needs requests/],
   [{ concurrency: 0 }, /concurrency/],
   [{ maxQueue: -1 }, /maxQueue/],
-  [{ key: 'host' }, /key/],
 ])('the settings %o are refused at once', (settings, message) => {
+  expect(() => rateLimit(settings)).toThrow(message);
+});
+
+test.skipIf(production).each([
+  [10, /takes an object/],
+  [{ limit: 5 }, /not limit/],
+  [{ key: 'host' }, /key/],
+  [{ store: new Map() }, /redisStore/],
+])('the mistaken settings %o are refused at once', (settings, message) => {
   expect(() => rateLimit(settings)).toThrow(message);
 });

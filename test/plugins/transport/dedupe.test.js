@@ -1,6 +1,7 @@
 import {
   at,
   createClient,
+  deadline,
   dedupe,
   headers,
   NetworkError,
@@ -12,7 +13,7 @@ import { expect, test, vi } from 'vitest';
 import { stateOf } from '../../../src/core/call-state.js';
 import { fakeClock, heldClient, pass, resultsOf, times, watch } from '../../support/held-calls.js';
 import { failure } from '../../support/helpers.js';
-import { inPage } from '../../support/runtime.js';
+import { inPage, production, runtime } from '../../support/runtime.js';
 import { cutShort, serve } from '../../support/server.js';
 import { countingSignal, stubbed } from '../../support/stub.js';
 
@@ -276,7 +277,86 @@ test('misuse is refused, also while a good call is in flight', async () => {
   const { api, sent } = heldClient([dedupe()]);
   const good = api.get(A);
   expect((await failure(api.get(A, { body: 'x' }))).name).toBe('TypeError');
-  expect((await failure(api.get(A, { dedupe: 'no' }))).message).toContain('dedupe');
+  if (!production)
+    expect((await failure(api.get(A, { dedupe: 'no' }))).message).toContain('dedupe');
   sent[0].reply();
   expect([(await good).status, sent.length]).toEqual([200, 1]);
+});
+
+test.each([
+  ['a deadline', () => ({ deadline: 50 })],
+  ['an abort', () => ({ signal: AbortSignal.timeout(50) })],
+])('a GET after a write that %s ended joins no older exchange', async (_name, ending) => {
+  const server = await serve({
+    'GET /x': [{ hang: true }, { json: 'new' }],
+    'PUT /x': { hang: true },
+  });
+  const api = createClient([
+    standard({ baseUrl: server.url, timeout: false }),
+    deadline(false),
+    dedupe(),
+  ]);
+  const controller = new AbortController();
+  // Chromium holds a GET back while its cache waits for another of the same URL.
+  const read = () => api.get('/x', { cache: 'no-store', signal: controller.signal });
+  const older = failure(read());
+  await server.received();
+  const newer = await api
+    .put('/x', { ...ending(), deadline: ending().deadline ?? 9000 })
+    .catch(read);
+  expect(newer.data).toBe('new');
+  controller.abort();
+  await older;
+});
+
+test('a write closes the exchanges of its URL, however that is spelt', async () => {
+  const { api, sent } = heldClient([dedupe()]);
+  watch(api.get(A));
+  const write = api.put('https://A.test:443/y/../x');
+  sent[1].reply();
+  await write;
+  watch(api.get(A));
+  expect(sent).toHaveLength(3);
+});
+
+test('calls share only where they bring the same fetch', async () => {
+  const [ada, bob] = ['ada', 'bob'].map((name) => vi.fn(async () => Response.json(name)));
+  const api = client();
+  const replies = await Promise.all([ada, bob, ada].map((fetch) => api.get(A, { fetch })));
+  expect(replies.map(({ data }) => data)).toEqual(['ada', 'bob', 'ada']);
+  expect(ada).toHaveBeenCalledOnce();
+});
+
+test("a follower's reply and error print no secret", async () => {
+  const options = { headers: { authorization: 'Bearer hunter2' }, query: { key: 'hunter2' } };
+  for (const reply of [() => new Response('a'), () => Promise.reject(new TypeError('reset'))]) {
+    const { client } = stubbed([standard({ retry: false }), dedupe()], reply);
+    const [, own] = await Promise.all(
+      times(2, () => client.get(A, options).catch((error) => error)),
+    );
+    expect(JSON.stringify([own, { ...own }, own.request, own.stack])).not.toContain('hunter2');
+  }
+});
+
+// The other engines keep no frames across an await.
+test.runIf(['node', 'deno'].includes(runtime))(
+  "a follower's error names its own caller",
+  async () => {
+    const { client } = stubbed([dedupe()], () => Promise.reject(new TypeError('reset')));
+    async function loadHeader() {
+      await client.get(A);
+    }
+    async function loadFooter() {
+      await client.get(A);
+    }
+    const errors = await Promise.all([failure(loadHeader()), failure(loadFooter())]);
+    const callers = errors.map(({ stack }) => [...new Set(stack.match(/load(Head|Foot)er/g))]);
+    expect(callers).toEqual([['loadHeader'], ['loadFooter']]);
+  },
+);
+
+test.skipIf(production)('a setting is warned of, since it takes none', () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  dedupe({ ttl: 5 });
+  expect(warn.mock.calls.join()).toContain('not ttl');
 });

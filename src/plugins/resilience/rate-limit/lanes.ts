@@ -1,20 +1,15 @@
 import { clock } from '../../../sharing/clock.js';
+import type { Limits, OwnTurn } from '../../../sharing/shared-store.js';
 import { createLine, type WaitingLine } from '../../../sharing/waiting-line.js';
 
-export interface Limits {
-  requests: number;
-  per: number;
-  concurrency: number;
-}
-
 /** A place among the calls in flight. */
-export interface Slot {
+interface Slot {
   /** When it lapses. */
   until: number;
 }
 
 /** What a rate limiter knows about one key. Times are those of `clock()`. */
-export interface Lane {
+interface Lane {
   line: WaitingLine;
   /** When the last `requests` calls started, as a ring. */
   starts: number[];
@@ -28,21 +23,49 @@ export interface Lane {
 
 const MAX_LANES = 10_000;
 
-/** Starts a call and returns 0, or returns the milliseconds until that may be possible. */
-export function tryStart(lane: Lane, limits: Limits, slot: Slot, hold: number): number {
-  const { requests, per, concurrency } = limits;
+/** The limits of one process. The function that it returns makes the turn of one call. */
+export function createLimiter(limits: Limits): (key: string, hold: number) => OwnTurn {
+  const laneOf = laneTable(limits);
+  return (key, hold) => {
+    const lane = laneOf(key);
+    const slot: Slot = { until: 0 };
+    const wait = () => timeUntilFree(lane, limits);
+    return {
+      line: lane.line,
+      hold,
+      wait,
+      admit: () => wait() || start(lane, limits, slot, hold),
+      renew() {
+        slot.until = clock() + hold;
+      },
+      pause(ms) {
+        // The table may have dropped the lane in the meantime.
+        const current = laneOf(key);
+        current.pausedUntil = Math.max(current.pausedUntil, clock() + ms);
+      },
+      end() {
+        if (lane.slots.delete(slot)) lane.line.nudge();
+      },
+    };
+  };
+}
+
+function timeUntilFree(lane: Lane, { requests, per, concurrency }: Limits): number {
   const now = clock();
   dropLapsed(lane, now);
-  const ready = Math.max(
+  const freeAt = Math.max(
+    now,
     lane.pausedUntil,
     (lane.starts[lane.count % requests] ?? -Infinity) + per,
     lane.slots.size < concurrency ? 0 : lane.nextLapse,
   );
-  if (ready > now) return ready - now;
+  return freeAt - now;
+}
 
-  if (requests < Infinity) lane.starts[lane.count++ % requests] = now;
+function start(lane: Lane, { requests, concurrency }: Limits, slot: Slot, hold: number): 0 {
+  if (requests < Infinity) lane.starts[lane.count++ % requests] = clock();
   if (concurrency < Infinity) {
-    slot.until = now + hold;
+    slot.until = clock() + hold;
     lane.slots.add(slot);
     lane.nextLapse = Math.min(lane.nextLapse, slot.until);
   }
@@ -59,7 +82,7 @@ function dropLapsed(lane: Lane, now: number): void {
 }
 
 /** A bounded table of lanes by key. A lane whose calls wait or hold slots is never dropped. */
-export function laneTable({ requests, per }: Limits): (key: string) => Lane {
+function laneTable({ requests, per }: Limits): (key: string) => Lane {
   const lanes = new Map<string, Lane>();
   let pruneAt = MAX_LANES;
 

@@ -1,3 +1,4 @@
+import { DIAGNOSTICS } from '../../../core/diagnostics.js';
 import { RateLimitError } from '../../../core/errors.js';
 import * as order from '../../../core/order.js';
 import { place } from '../../../core/placement.js';
@@ -6,13 +7,14 @@ import { checkCount, checkFunction, checkKnown, checkNumber } from '../../../cor
 import { onAbort, throwIfAborted } from '../../../core/signals.js';
 import type { HttpRequest, HttpResponse, Plugin } from '../../../core/types.js';
 import { isStream } from '../../../http/body.js';
-import { parseRetryAfter } from '../../../http/retry-after.js';
+import { serverWait } from '../../../http/retry-after.js';
 import { clock } from '../../../sharing/clock.js';
 import { inQueue, lapseTime } from '../../../sharing/hold-time.js';
 import { originKey } from '../../../sharing/origin-key.js';
+import { checkStore, type SharedStore, type Turn } from '../../../sharing/shared-store.js';
 import { PATIENCE } from '../../../sharing/waiting-line.js';
 import { relay } from '../../../util/streams.js';
-import { laneTable, type Slot, tryStart } from './lanes.js';
+import { createLimiter } from './lanes.js';
 
 export interface RateLimitSettings {
   /** The most exchanges to start in any `per` milliseconds. Default: no limit. */
@@ -25,84 +27,97 @@ export interface RateLimitSettings {
   maxQueue?: number | undefined;
   /** Requests with the same key share the limits. Default: the origin. */
   key?: ((request: HttpRequest) => string) | undefined;
+  /** Makes the limits hold for all processes that use this store together. Default: none. */
+  store?: SharedStore | undefined;
 }
 
+/** An hour. A server that means more says so again, and a wrong header cannot stop calls for good. */
+const LONGEST_PAUSE = 3_600_000;
+
 /**
- * Makes calls wait their turn, first come first served, within one process or isolate. Only
- * `deadline` and the call's signal limit the wait. A 429's `Retry-After` pauses the queue.
+ * Makes calls wait their turn, first come first served. Only `deadline` and the call's signal limit
+ * the wait. A server that says its own limit is used up pauses the queue. Without a `store`, the
+ * limits are those of one process or isolate.
  *
  * @example rateLimit({ requests: 10, per: 1_000, concurrency: 4 })
  */
 export function rateLimit(settings: RateLimitSettings = {}): Plugin {
-  checkKnown('rateLimit', settings, ['requests', 'per', 'concurrency', 'maxQueue', 'key']);
+  if (DIAGNOSTICS) checkSettings(settings);
   const { requests = Infinity, per = 1000, concurrency = Infinity } = settings;
-  const { maxQueue = 10_000, key = originKey } = settings;
+  const { maxQueue = 10_000, key = originKey, store } = settings;
   checkCount('requests', requests, 1);
   checkNumber('per', per, 1);
   checkCount('concurrency', concurrency, 1);
   checkCount('maxQueue', maxQueue);
-  checkFunction('key', key);
   if (per === Infinity) throw new RangeError('per must be finite');
+  // In every build, since `requests` may be a variable that the environment lacks.
   if (settings.per && !settings.requests) throw new TypeError('per needs requests');
   const limits = { requests, per, concurrency };
-  const laneOf = laneTable(limits);
+  const ownTurn = createLimiter(limits);
+  const share = store?.shareLimits(limits);
 
   return place(order.rateLimit, [], async function limitRate(request, next) {
-    throwIfAborted(request.signal);
+    const { signal } = request;
+    throwIfAborted(signal);
     const name = `${key(request)}`;
-    const lane = laneOf(name);
-    const { line } = lane;
-    const hold = lapseTime(request);
-    const slot: Slot = { until: 0 };
-    const admit = () => tryStart(lane, limits, slot, hold);
-    const release = () => {
-      if (lane.slots.delete(slot)) line.nudge();
-    };
-
-    // A queue full of cancelled requests has nobody left in it to notice.
-    if (line.size() >= maxQueue) line.sweep(clock() - PATIENCE - hold);
-    if (line.size() || admit()) {
-      if (line.size() >= maxQueue) {
-        throw new RateLimitError(request, `the queue is full (maxQueue is ${maxQueue})`);
-      }
-      await inQueue(request, line.wait(request.signal, admit));
-    }
+    const own = ownTurn(name, lapseTime(request));
+    const turn = share?.(own, name) ?? own;
+    const { line } = own;
 
     try {
+      const started = turn.tryStore && (await inQueue(request, turn.tryStore(signal)));
+      // A queue full of cancelled requests has nobody left in it to notice.
+      if (line.size() >= maxQueue) line.sweep(clock() - PATIENCE - own.hold);
+      if (!started && (line.size() || turn.admit())) {
+        if (line.size() >= maxQueue) {
+          throw new RateLimitError(request, `the queue is full (maxQueue is ${maxQueue})`);
+        }
+        await inQueue(request, line.wait(signal, turn.admit));
+      }
+
       const response = await next(request);
-      const pause = response.status === 429 && parseRetryAfter(response.headers.get('retry-after'));
-      if (pause) {
-        // The table may have dropped the lane in the meantime.
-        const current = laneOf(name);
-        current.pausedUntil = Math.max(current.pausedUntil, clock() + pause);
-      }
-      if (isStream(response.body) && lane.slots.has(slot)) {
-        return holdWhileRead(response, request.signal, release, () => {
-          slot.until = clock() + hold;
-        });
-      }
-      release();
+      const pause = pauseAfter(response);
+      if (pause) turn.pause(Math.min(pause, LONGEST_PAUSE));
+      if (isStream(response.body) && concurrency < Infinity)
+        return holdWhileRead(response, signal, turn);
+      turn.end();
       return response;
     } catch (error) {
-      release();
+      turn.end();
       throw error;
     }
   });
 }
 
-/** Calls `renew` for the headers and each chunk of a live body, and `release` however it ends. */
+function checkSettings(settings: RateLimitSettings): void {
+  checkKnown('rateLimit', settings, ['requests', 'per', 'concurrency', 'maxQueue', 'key', 'store']);
+  if (settings.key !== undefined) checkFunction('key', settings.key);
+  checkStore(settings.store);
+}
+
+/**
+ * A limit that is used up pauses the queue whatever the status. `Retry-After` does so only in a
+ * refusal, which from GitHub is a 403: in a 202 or a 503 it is about that one request.
+ */
+function pauseAfter(response: HttpResponse): number | undefined {
+  const { status, headers } = response;
+  const isRefusal = status === 429 || status === 403;
+  const hasRetryAfter = headers.has('retry-after') || headers.has('retry-after-ms');
+  return isRefusal || !hasRetryAfter ? serverWait(response) : undefined;
+}
+
+/** Renews the turn for the headers and each chunk of a live body, and ends it with the body. */
 function holdWhileRead(
   response: HttpResponse,
   signal: AbortSignal | undefined,
-  release: () => void,
-  renew: () => void,
+  turn: Turn,
 ): HttpResponse {
   const end = () => {
     unlink();
-    release();
+    turn.end();
   };
   const unlink = onAbort(signal, end);
-  renew();
+  turn.renew();
   const body = relay(
     response.body as never,
     async (reader) => {
@@ -111,7 +126,7 @@ function holdWhileRead(
         throw error;
       });
       if (chunk.done) end();
-      else renew();
+      else turn.renew();
       return chunk;
     },
     end,

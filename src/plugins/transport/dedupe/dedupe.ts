@@ -1,8 +1,11 @@
+import { clientOf, noteRedirect } from '../../../core/call-state.js';
+import { DIAGNOSTICS } from '../../../core/diagnostics.js';
 import * as order from '../../../core/order.js';
 import { place } from '../../../core/placement.js';
-import { checkChoice } from '../../../core/settings.js';
-import { throwIfAborted } from '../../../core/signals.js';
-import type { HttpRequest, Plugin } from '../../../core/types.js';
+import { checkChoice, warnOfSettings } from '../../../core/settings.js';
+import { onAbort, throwIfAborted } from '../../../core/signals.js';
+import type { HttpRequest, Next, Plugin } from '../../../core/types.js';
+import { parseUrl } from '../../../http/parse-url.js';
 import { splitUrl } from '../../../http/url.js';
 import { exchangeKey } from './exchange-key.js';
 import { type Flight, follow, send } from './flight.js';
@@ -18,7 +21,9 @@ const MAX_FLIGHTS = 10_000;
  * Lets GETs and HEADs in flight share one exchange, if they agree in URL, headers, adapter and
  * transport options. Each caller gets its own copy of the reply, and may abort alone.
  */
-export function dedupe(): Plugin<DedupeOptions> {
+export function dedupe(): Plugin<DedupeOptions>;
+export function dedupe(stray?: unknown): Plugin<DedupeOptions> {
+  if (DIAGNOSTICS) warnOfSettings('dedupe', stray, {});
   const flights = new Map<string, Flight>();
   /** The same flights by their URL less its query, so that a write finds its own at once. */
   const byPath = new Map<string, Set<Flight>>();
@@ -31,30 +36,45 @@ export function dedupe(): Plugin<DedupeOptions> {
       flights.delete(key);
       if (!siblings.size) byPath.delete(path);
     };
-    const flight: Flight = { close, exchanges: new Set(), until: 0 };
+    const flight: Flight = { close, exchanges: new Set(), sentAt: 0 };
     flights.set(key, flight);
     byPath.set(path, siblings.add(flight));
     return flight;
   }
 
-  return place(order.dedupe, ['dedupe'], function shareExchanges(request, next) {
-    const { method, url, options } = request;
-    checkChoice('dedupe', options.dedupe, [true, false]);
-    const [path] = splitUrl(url);
+  /** A read that follows a write must see it, even if the write's reply was lost. */
+  function write(request: HttpRequest, next: Next) {
+    const closeOlder = () => {
+      for (const flight of byPath.get(pathOf(request)) ?? []) flight.close();
+    };
+    // After an abort or a deadline the caller goes on at once, before the adapter has given up.
+    const stopListening = onAbort(request.signal, closeOlder);
+    return next(request).finally(() => {
+      stopListening();
+      closeOlder();
+    });
+  }
 
-    if (method !== 'GET' && method !== 'HEAD') {
-      // A read that follows a write must see it, even if the write's reply was lost.
-      return next(request).finally(() => {
-        for (const flight of byPath.get(path) ?? []) flight.close();
-      });
-    }
+  return place(order.dedupe, ['dedupe'], function shareExchanges(request, next) {
+    const { method, options } = request;
+    if (DIAGNOSTICS) checkChoice('dedupe', options.dedupe, [true, false]);
+    if (method !== 'GET' && method !== 'HEAD') return write(request, next);
     if (options.dedupe === false || !canShare(request)) return next(request);
 
     throwIfAborted(request.signal);
-    const key = exchangeKey(request);
-    const joined = flights.get(key);
-    return joined ? follow(joined, request, next) : send(open(key, path), request, next);
+    const key = exchangeKey(request, clientOf(request));
+    const flight = flights.get(key);
+    if (!flight) return send(open(key, pathOf(request)), request, next);
+    return follow(flight, request, next).then((response) => {
+      if (response.redirected) noteRedirect(request);
+      return response;
+    });
   });
+}
+
+/** The URL less its query, in one spelling. */
+function pathOf({ url }: HttpRequest): string {
+  return splitUrl(parseUrl(url)?.href ?? url)[0];
 }
 
 /** A live body has one reader, and progress one listener. A body on a GET is misuse. */

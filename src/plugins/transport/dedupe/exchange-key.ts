@@ -1,6 +1,5 @@
-import { clientOf } from '../../../core/call-state.js';
-import * as order from '../../../core/order.js';
-import type { HttpRequest } from '../../../core/types.js';
+import type { PlacedPlugin } from '../../../core/placement.js';
+import type { Adapter, HttpRequest } from '../../../core/types.js';
 
 /** Options that the request itself holds, or that change nothing about the exchange. */
 const IGNORED = ['method', 'headers', 'body', 'signal', 'stream', 'dedupe', 'waitUntil'];
@@ -12,13 +11,18 @@ let count = 0;
  * Text that two requests have in common only if one exchange serves both: the same method, URL and
  * headers, the same plugins and adapter still to pass, and the same options for those.
  */
-export function exchangeKey(request: HttpRequest): string {
-  const { plugins, adapter = plugins, owned } = clientOf(request);
-  const later = plugins.slice(plugins.findIndex(({ kind }) => kind === order.dedupe) + 1);
+export function exchangeKey(
+  request: HttpRequest,
+  { plugins, adapter }: { plugins: readonly PlacedPlugin[]; adapter?: Adapter },
+): string {
+  const actsOn = (name: string) => (plugin: PlacedPlugin) => plugin.owns?.includes(name);
+  // By its option, since `at()` can move the plugin and wrap its function.
+  const later = plugins.slice(plugins.findIndex(actsOn('dedupe')) + 1);
+  // An option that no plugin acts on goes to the adapter, as `fetch` always does.
+  const lasts = (name: string) =>
+    name === 'fetch' || later.some(actsOn(name)) || !plugins.some(actsOn(name));
   const options = Object.entries(request.options).filter(
-    ([name]) =>
-      !IGNORED.includes(name) &&
-      (!owned.includes(name) || later.some(({ owns }) => owns?.includes(name))),
+    ([name]) => !IGNORED.includes(name) && lasts(name),
   );
   // happy-dom keeps the order and case in which headers were set.
   const headers = [...request.headers].map(([name, value]) => `${name.toLowerCase()}:${value}`);
@@ -26,7 +30,7 @@ export function exchangeKey(request: HttpRequest): string {
     request.method,
     request.url,
     headers.sort(),
-    [adapter, ...later].map(identify),
+    [adapter ?? plugins, ...later].map(identify),
     describe(Object.fromEntries(options)),
   ]);
 }

@@ -3,29 +3,53 @@ import type { HttpRequest, HttpResponse, Next } from '../../../core/types.js';
 import { clock } from '../../../sharing/clock.js';
 import { lapseTime, leftQueueAt } from '../../../sharing/hold-time.js';
 import { createLine, PATIENCE, type WaitingLine } from '../../../sharing/waiting-line.js';
-import { claim, type Outcome } from './shared-outcome.js';
+import { followersCopy, type Outcome, sendersCopy } from './shared-outcome.js';
 
 /**
- * The calls that want one reply. One sends, and the others follow. If the exchange lapses, or its
- * request on Workers is gone, a follower sends another, and the rest take whichever ends first.
+ * The calls that want one reply. One sends, and the others follow. If the sender takes too long, or
+ * its request on Workers is gone, a follower sends too, and the rest take whichever ends first.
  */
 export interface Flight {
   /** Stops further calls from joining. */
   close(): void;
-  /** Wakes each exchange under way, in its own request. */
-  exchanges: Set<{ wake?: (value?: unknown) => void }>;
+  exchanges: Set<Exchange>;
   followers?: WaitingLine;
-  /** When the latest exchange lapses. */
-  until: number;
-  /** The call that sent it. */
+  /** The call that sent last, and when. */
   sender?: HttpRequest;
-  /** It was in a rate limiter's queue when a follower last looked. */
-  queued?: boolean | undefined;
+  sentAt: number;
   /** When a follower asked for a sign of life that has not come yet. */
-  asked?: number | undefined;
+  askedAt?: number | undefined;
   /** Why the caller who left last did so. */
   reason?: unknown;
   outcome?: Outcome;
+}
+
+interface Exchange {
+  senderLeft?: true;
+  wake?: (value?: unknown) => void;
+}
+
+/** Starts an exchange, which goes on for the followers if its sender leaves. */
+export function send(flight: Flight, request: HttpRequest, next: Next): Promise<HttpResponse> {
+  const exchange: Exchange = {};
+  let stopListening: (() => void) | undefined;
+  return new Promise<Outcome>((resolve, reject) => {
+    stopListening = onAbort(request.signal, (reason) => {
+      exchange.senderLeft = true;
+      noteLeaving(flight, reason);
+      reject(reason);
+    });
+    const controller = new AbortController();
+    becomeSender(flight, request);
+    flight.exchanges.add(exchange);
+    abortWhenUnwanted(flight, exchange, controller);
+    next({ ...request, signal: controller.signal }).then(
+      (response) => resolve(finish(flight, exchange, { response })),
+      (error) => resolve(finish(flight, exchange, { error })),
+    );
+  })
+    .finally(() => stopListening?.())
+    .then(sendersCopy);
 }
 
 /** Waits for the outcome of another call's exchange, and sends one itself if none comes. */
@@ -36,89 +60,67 @@ export async function follow(
 ): Promise<HttpResponse> {
   flight.followers ??= createLine();
   try {
-    await flight.followers.wait(request.signal, () => {
-      const now = clock();
-      // The time of an exchange counts from when it leaves the queue.
-      const queued = flight.sender && leftQueueAt(flight.sender) === Infinity;
-      if (flight.queued || queued) flight.until = now + lapseTime(request);
-      flight.queued = queued;
-      const left = Math.min(flight.until, (flight.asked ?? now) + PATIENCE) - now;
-      if (flight.outcome) return 0;
-      if (left > 0) {
-        flight.asked ??= now;
-        wakeExchanges(flight);
-        return left;
-      }
-      // At once, so that the next follower waits for this one.
-      renew(flight, request);
-      return 0;
-    });
+    await flight.followers.wait(request.signal, () => waitOrTakeOver(flight, request));
   } catch (reason) {
-    flight.reason = reason;
-    if (!flight.followers.size()) wakeExchanges(flight);
+    noteLeaving(flight, reason);
     throw reason;
   }
-  return flight.outcome ? claim(flight.outcome, request, false) : send(flight, request, next);
+  return flight.outcome ? followersCopy(flight.outcome, request) : send(flight, request, next);
 }
 
-/** Starts an exchange with a signal of its own, which aborts once nobody waits for it. */
-export async function send(
-  flight: Flight,
-  request: HttpRequest,
-  next: Next,
-): Promise<HttpResponse> {
-  const exchange: { wake?: (value?: unknown) => void } = {};
-  const controller = new AbortController();
-  let present = true;
-  let unlink: (() => void) | undefined;
-
-  // On Workers only this request may touch the controller, so others wake this loop to do it.
-  async function attend(): Promise<void> {
-    while (present || flight.followers?.size()) {
-      await new Promise((resolve) => {
-        exchange.wake = resolve;
-      });
-      if (!flight.exchanges.has(exchange)) return;
-      flight.asked = undefined;
-    }
-    flight.exchanges.delete(exchange);
-    if (!flight.exchanges.size) flight.close();
-    controller.abort(flight.reason);
-  }
-
-  const outcome = await new Promise<Outcome>((resolve, reject) => {
-    unlink = onAbort(request.signal, (reason) => {
-      present = false;
-      flight.reason = reason;
-      wakeExchanges(flight);
-      reject(reason);
-    });
-    const end = (outcome: Outcome) => {
-      if (!flight.exchanges.delete(exchange)) return;
-      resolve(outcome);
-      if (flight.outcome) return;
-      outcome.shared = !!flight.followers;
-      flight.outcome = outcome;
-      flight.close();
-      flight.followers?.flush();
-    };
-    renew(flight, request);
-    flight.exchanges.add(exchange);
-    attend();
-    next({ ...request, signal: controller.signal }).then(
-      (response) => end({ response }),
-      (error) => end({ error }),
-    );
-  }).finally(() => unlink?.());
-  return claim(outcome, request, true);
+/** For the first follower: the milliseconds to go on waiting, or 0 once it has to send. */
+function waitOrTakeOver(flight: Flight, request: HttpRequest): number {
+  if (flight.outcome) return 0;
+  const wait = timeLeft(flight);
+  if (wait > 0) askForSignOfLife(flight);
+  // At once, so that the next follower waits for this one.
+  else becomeSender(flight, request);
+  return Math.max(wait, 0);
 }
 
-function renew(flight: Flight, sender: HttpRequest): void {
-  flight.until = clock() + lapseTime(sender);
-  flight.sender = sender;
-  flight.asked = undefined;
+/** Until the sender has taken too long, not counting a limiter's queue, or been silent too long. */
+function timeLeft({ sender, sentAt, askedAt = clock() }: Flight): number {
+  const taken = Math.min(clock() - sentAt, Date.now() - leftQueueAt(sender as HttpRequest));
+  return Math.min(lapseTime(sender as HttpRequest) - taken, askedAt + PATIENCE - clock());
 }
 
-function wakeExchanges(flight: Flight): void {
+function becomeSender(flight: Flight, request: HttpRequest): void {
+  flight.sender = request;
+  flight.sentAt = clock();
+  flight.askedAt = undefined;
+}
+
+function askForSignOfLife(flight: Flight): void {
+  flight.askedAt ??= clock();
   for (const { wake } of flight.exchanges) wake?.();
+}
+
+function noteLeaving(flight: Flight, reason: unknown): void {
+  flight.reason = reason;
+  if (!flight.followers?.size()) askForSignOfLife(flight);
+}
+
+/** On Workers only the sender's request may abort its exchange, so others wake this loop to look. */
+async function abortWhenUnwanted(flight: Flight, exchange: Exchange, controller: AbortController) {
+  while (!exchange.senderLeft || flight.followers?.size()) {
+    await new Promise((resolve) => {
+      exchange.wake = resolve;
+    });
+    if (!flight.exchanges.has(exchange)) return;
+    flight.askedAt = undefined;
+  }
+  flight.exchanges.delete(exchange);
+  if (!flight.exchanges.size) flight.close();
+  controller.abort(flight.reason);
+}
+
+/** Hands the first outcome of a flight to its followers. */
+function finish(flight: Flight, exchange: Exchange, outcome: Outcome): Outcome {
+  if (flight.exchanges.delete(exchange) && !flight.outcome) {
+    outcome.shared = !!flight.followers;
+    flight.outcome = outcome;
+    flight.close();
+    flight.followers?.flush();
+  }
+  return outcome;
 }

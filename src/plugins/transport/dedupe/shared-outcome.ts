@@ -1,4 +1,3 @@
-import { noteRedirect } from '../../../core/call-state.js';
 import { ToroidError } from '../../../core/errors.js';
 import { printable } from '../../../core/printing.js';
 import type { HttpRequest, HttpResponse } from '../../../core/types.js';
@@ -7,38 +6,42 @@ import type { HttpRequest, HttpResponse } from '../../../core/types.js';
 export interface Outcome {
   response?: HttpResponse;
   error?: unknown;
-  /** Other callers than the sender read it, so nobody may have the original. */
+  /** Other callers than the sender read it, so nobody may have the original reply. */
   shared?: boolean;
 }
 
-/** Returns or throws a caller's own version of an outcome. Only the sender sees `Set-Cookie`. */
-export function claim(outcome: Outcome, request: HttpRequest, isSender: boolean): HttpResponse {
-  const { response, error, shared } = outcome;
-  if (response?.redirected) noteRedirect(request);
+/** Returns or throws the sender's version of an outcome. */
+export function sendersCopy({ response, error, shared }: Outcome): HttpResponse {
+  if (!response) throw error;
+  return shared ? copyResponse(response) : response;
+}
 
-  const copy = (original: HttpResponse): HttpResponse => {
-    const headers = new Headers(original.headers);
-    if (!isSender) headers.delete('set-cookie');
-    // Not `slice`, which on a Node Buffer shares the memory.
-    const body = new Uint8Array(original.body);
-    const data = original.data === original.body ? body : structuredClone(original.data);
-    return {
-      ...original,
-      headers,
-      body,
-      data,
-      request: isSender ? original.request : printable(request),
-    };
+/** Returns or throws a follower's version of an outcome: with its own request, and no cookie. */
+export function followersCopy({ response, error }: Outcome, request: HttpRequest): HttpResponse {
+  const own = (original: HttpResponse) => {
+    const copy = { ...copyResponse(original), request: printable(request) };
+    copy.headers.delete('set-cookie');
+    return copy;
   };
+  if (response) return own(response);
+  if (!(error instanceof ToroidError)) throw error;
 
-  if (response) return shared ? copy(response) : response;
-  if (isSender || !(error instanceof ToroidError)) throw error;
   // Errors differ in what their constructors take, and their `request` is read-only.
-  const reply = (error as { response?: HttpResponse }).response;
+  const { response: original } = error as { response?: HttpResponse };
+  const reply = original && own(original);
   throw Object.defineProperties(Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error)), {
     ...Object.getOwnPropertyDescriptors(error),
-    stack: { value: error.stack, writable: true, configurable: true },
+    // The original's stack names the sender's caller. The client adds the follower's to this one.
+    stack: { value: `${error}`, writable: true, configurable: true },
     request: { value: printable(request) },
-    ...(reply && { response: { value: copy(reply) } }),
+    ...(reply && { response: { value: reply } }),
+    ...(reply && 'data' in error && { data: { value: reply.data, writable: true } }),
   });
+}
+
+function copyResponse(original: HttpResponse): HttpResponse {
+  // Not `slice`, which on a Node Buffer shares the memory.
+  const body = new Uint8Array(original.body);
+  const data = original.data === original.body ? body : structuredClone(original.data);
+  return printable({ ...original, headers: new Headers(original.headers), body, data });
 }

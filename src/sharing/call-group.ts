@@ -1,0 +1,48 @@
+import { startTimer } from '../core/signals.js';
+import type { Queue } from '../util/queue.js';
+import { clock } from './clock.js';
+
+export interface Call {
+  admit(): number;
+  go(): void;
+}
+
+/** Calls that arrived together, and so in one request. They share a timer: it may have only 10,000. */
+export interface Group {
+  calls: Queue<Call>;
+  size: number;
+  /** Counts up along the line. */
+  place: number;
+  /** When it wakes next, if its request lives. */
+  wakesAt: number;
+  endSleep?: (byTimer: boolean) => void;
+  /** Takes it out of the line. Absent while it is not in it. */
+  unlink?: (() => void) | undefined;
+}
+
+/** Lets calls go until one has to wait, and returns that wait. */
+export function admitCalls({ calls }: Group): number {
+  for (const { admit, go } of calls) {
+    const delay = admit();
+    if (delay) return delay;
+    go();
+  }
+  return 0;
+}
+
+/** Resolves with `true` when the time is up, or with `false` if the group is woken sooner. */
+export async function sleep(group: Group, ms: number): Promise<boolean> {
+  group.wakesAt = clock() + ms;
+  const timer = startTimer(() => group.endSleep?.(true), Math.ceil(ms));
+  const byTimer = await new Promise<boolean>((resolve) => {
+    group.endSleep = resolve;
+  });
+  clearTimeout(timer);
+  return byTimer;
+}
+
+export function wake(group: Group | undefined): void {
+  if (!group?.endSleep) return;
+  group.wakesAt = Math.min(group.wakesAt, clock());
+  group.endSleep(false);
+}
