@@ -1,6 +1,8 @@
 import ky, { type KyInstance, type Options } from 'ky';
+import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { SizeLimitError } from '../core/errors.js';
 import { checkSendable, fetchInit } from '../core/fetch-adapter.js';
+import type { Placement } from '../core/placement.js';
 import { readResponse } from '../core/read-response.js';
 import { checkFunction } from '../core/settings.js';
 import { onAbort, throwIfAborted } from '../core/signals.js';
@@ -14,6 +16,17 @@ import { abortableReader } from './abortable.js';
 import { readReply } from './read-reply.js';
 import { refusal } from './refusal.js';
 
+/** ky's options that a call can give. The client's plugins stand in for the others. */
+const KY_OPTIONS = [
+  'prefix',
+  'baseUrl',
+  'context',
+  'hooks',
+  'maxResponseSize',
+  'onUploadProgress',
+  'onDownloadProgress',
+];
+
 /**
  * Sends through a ky instance, with its defaults and hooks. Its retries, timeouts and HTTP errors
  * are switched off, since the client's plugins own those.
@@ -21,31 +34,40 @@ import { refusal } from './refusal.js';
  * @example kyAdapter(ky.create({ headers: { 'x-app': 'shop' } }))
  */
 export function kyAdapter(instance: KyInstance = ky): Adapter {
-  checkFunction("kyAdapter()'s instance", instance);
+  if (DIAGNOSTICS) checkFunction("kyAdapter()'s instance", instance);
 
-  return async function sendWithKy(request) {
+  const sendWithKy: Adapter & Placement = async (request) => {
     // ky passes its signal to `AbortSignal.any`, which would leak on a long-lived one.
     const controller = new AbortController();
     const abort = (reason: unknown) => controller.abort(reason);
     const unlink = onAbort(request.signal, abort);
-    const response = await callKy(instance, request, controller.signal).finally(unlink);
+    const { sent, response } = await callKy(instance, request, controller.signal).finally(unlink);
     // React Native has no `body`.
-    if (response.body === undefined) return readResponse(request, response);
+    if (response.body === undefined) return readResponse(sent, response);
     // Nothing keeps ky's Request alive from here on, and a runtime may collect its link to a signal.
     // So an abort cancels the body. Firefox hangs up only for an abort, so a cancellation aborts.
     const { read, cancel } = abortableReader(response.body, request.signal, abort);
     const fail = (error: unknown) => Promise.reject(translate(request, error));
-    return readReply(request, response, { read: () => read().catch(fail), cancel });
+    return readReply(sent, response, { read: () => read().catch(fail), cancel });
   };
+  if (DIAGNOSTICS) sendWithKy.owns = KY_OPTIONS;
+  // ky shows an instance's defaults only to `extend`.
+  instance.extend?.(({ prefix }) => {
+    if (prefix) sendWithKy.offers = { baseUrl: `${prefix}` };
+    return {};
+  });
+  return sendWithKy;
 }
 
+/** ky's reply, and the request with the URL that ky made of a relative one. */
 async function callKy(
   instance: KyInstance,
   request: HttpRequest,
   signal: AbortSignal,
-): Promise<Response> {
+): Promise<{ sent: HttpRequest; response: Response }> {
   const { url } = request;
   const init = fetchInit(request) as Options;
+  let sent = request;
   let failure: unknown;
 
   const takeOver = (options: Options) => {
@@ -56,6 +78,7 @@ async function callKy(
     // Only here can a network failure be told from a hook's error on every runtime.
     options.fetch = async (input, extras) => {
       const outgoing = input as Request;
+      if (!isAbsolute(url)) sent = { ...request, url: outgoing.url };
       checkSendable(outgoing.url, init as RequestInit);
       if (request.crossOrigin) dropAddedSecrets(outgoing.headers, request.headers);
       try {
@@ -70,12 +93,13 @@ async function callKy(
 
   try {
     // ky puts its `prefix` before any string, even a whole URL.
-    return await instance(isAbsolute(url) ? new URL(url) : url, {
+    const response = await instance(isAbsolute(url) ? new URL(url) : url, {
       ...init,
       headers: headersFor(request),
       signal,
       hooks: { ...init.hooks, init: [...(init.hooks?.init ?? []), takeOver] },
     });
+    return { sent, response };
   } catch (error) {
     throwIfAborted(request.signal);
     if (isAbsolute(url)) checkSendable(url, init as RequestInit);

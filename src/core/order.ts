@@ -26,10 +26,11 @@ export const codec = 17;
 // Stage `wire`: once an exchange, on final URLs and raw bytes. Nothing that adds identity comes
 // after `dedupe` and `cache`, so their keys see all of it.
 export const followRedirects = 18;
-export const cookies = 19;
-export const methodOverride = 20;
-export const compress = 21;
-export const digestAuth = 22;
+export const methodOverride = 19;
+export const compress = 20;
+export const digestAuth = 21;
+// Inside all that send again, so that each exchange stores its cookies and gets the latest.
+export const cookies = 22;
 export const wire = 23;
 export const dedupe = 24;
 export const cache = 25;

@@ -1,6 +1,8 @@
-import { checkChoice } from '../core/settings.js';
+import { DIAGNOSTICS } from '../core/diagnostics.js';
+import { checkChoice, warnOfSettings } from '../core/settings.js';
 import type { HttpRequest, HttpResponse } from '../core/types.js';
 import { addHeader, namesHeader } from '../http/headers.js';
+import { sentUrl } from '../http/redirect.js';
 import { originOf } from '../http/url.js';
 
 export interface AuthOptions {
@@ -10,7 +12,7 @@ export interface AuthOptions {
 
 /** Whether an auth plugin acts. An `Authorization` that the call sets or removes beats it. */
 export function wantsAuth({ options, crossOrigin }: HttpRequest<AuthOptions>): boolean {
-  checkChoice('auth', options.auth, [true, false]);
+  if (DIAGNOSTICS) checkChoice('auth', options.auth, [true, false]);
   return options.auth !== false && !crossOrigin && !namesHeader(options.headers, 'authorization');
 }
 
@@ -23,12 +25,22 @@ export function authorized(request: HttpRequest, authorization: string | undefin
 }
 
 /** Whether a reply is from the origin that the caller chose, whoever followed the redirects. */
-export function isFromOwnOrigin({ url, request }: HttpResponse): boolean {
-  return !request.crossOrigin && originOf(url) === originOf(request.url);
+export function isFromOwnOrigin(response: HttpResponse): boolean {
+  return !response.request.crossOrigin && originOf(response.url) === originOf(sentUrl(response));
 }
 
-export function checkLogin(plugin: string, username: unknown, password: unknown): void {
-  if (typeof username !== 'string' || typeof password !== 'string') {
+/** The `Authorization` for a bearer token, if there is one. */
+export function toAuthorization(token: unknown): string | undefined {
+  if (token == null || token === '') return undefined;
+  if (typeof token !== 'string' || /[^ -~]/.test(token.trim())) {
+    throw new TypeError('A bearer token must be a string of printable ASCII');
+  }
+  return `Bearer ${token.trim()}`;
+}
+
+export function checkLogin(plugin: string, login: { username: unknown; password: unknown }): void {
+  if (typeof login.username !== 'string' || typeof login.password !== 'string') {
     throw new TypeError(`${plugin}() takes { username, password }, both as strings`);
   }
+  if (DIAGNOSTICS) warnOfSettings(plugin, login, { username: 'string', password: 'string' });
 }

@@ -2,6 +2,7 @@ import { bearerAuth, createClient, createResponse, standard } from 'toroid';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { gate } from '../support/handler-client.js';
 import { sleep } from '../support/helpers.js';
+import { production } from '../support/runtime.js';
 
 afterEach(() => {
   vi.useRealTimers();
@@ -9,6 +10,10 @@ afterEach(() => {
 });
 
 const hasScope = !!globalThis.process?.getBuiltinModule?.('async_hooks');
+
+function withoutScope() {
+  if (hasScope) vi.spyOn(process, 'getBuiltinModule').mockReturnValue(undefined);
+}
 
 /** A function that moves the fake clock on, and tells how the call stands then. */
 function watch(call) {
@@ -25,7 +30,9 @@ function watch(call) {
 
 /** A client whose token is `old`, on an API that wants `new`, with a fake clock and no I/O. */
 function onFakeClock(renew) {
-  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'] });
+  vi.useFakeTimers({
+    toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'Date'],
+  });
   const refresh = vi.fn(renew);
   const adapter = async (request) => {
     const accepted =
@@ -35,6 +42,18 @@ function onFakeClock(renew) {
   const plugins = [standard({ baseUrl: 'https://api.test' }), bearerAuth('old', { refresh })];
   return { api: createClient(plugins, { adapter }), refresh };
 }
+
+// First, since a warning is given once.
+test.skipIf(production)('a long wait is warned of, with its cure', async () => {
+  withoutScope();
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  const { api } = onFakeClock(() => sleep(10).then(() => api.post('/token')));
+  const call = watch(api.get('/'));
+  await call(4_000);
+  expect(warn).not.toHaveBeenCalled();
+  await call(30_000);
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('auth: false')]]);
+});
 
 test('refresh() can get its token through the same client', async () => {
   const { api } = onFakeClock(() =>
@@ -91,18 +110,48 @@ describe.runIf(hasScope)('with AsyncLocalStorage', () => {
   });
 });
 
-test.each([
-  ['post', '/oauth/token?v=2', 600, 1],
-  ['get', '/refresh', 600, 1],
-  ['post', '/graphql', 5_100, 1],
-  ['get', '/anything', 61_000, 2],
-])('with no scope, its own 401 from %s %s ends within %i ms', async (method, path, ms, runs) => {
-  if (hasScope) vi.spyOn(process, 'getBuiltinModule').mockReturnValue(undefined);
-  const { api, refresh } = onFakeClock(() => sleep(10).then(() => api[method](path)));
-  expect(await watch(api.get('/'))(ms)).toBe(runs === 1 ? 401 : 'TimeoutError');
-  await vi.advanceTimersByTimeAsync(300_000);
-  expect(refresh).toHaveBeenCalledTimes(runs);
-  expect(vi.getTimerCount()).toBe(0);
+describe('with no AsyncLocalStorage', () => {
+  test.each([
+    ['post', '/oauth/token?v=2'],
+    ['get', '/refresh'],
+    ['delete', '/session'],
+  ])('its own 401 from %s %s ends at the lapse, with no other refresh', async (method, path) => {
+    withoutScope();
+    const { api, refresh } = onFakeClock(() => sleep(10).then(() => api[method](path)));
+    const calls = [watch(api.get('/')), watch(api.get('/'))];
+    expect([await calls[0](30_000), await calls[1](0)]).toEqual([401, 401]);
+    await vi.advanceTimersByTimeAsync(300_000);
+    expect(refresh).toHaveBeenCalledOnce();
+    expect(vi.getTimerCount()).toBe(0);
+  });
+
+  test('a second call of its own, after the first has failed, starts no other refresh', async () => {
+    withoutScope();
+    const { api, refresh } = onFakeClock(() =>
+      sleep(10)
+        .then(() => api.post('/token'))
+        .catch(() => api.delete('/session')),
+    );
+    expect(await watch(api.get('/'))(300_000)).toBe(401);
+    expect(refresh).toHaveBeenCalledOnce();
+  });
+
+  test('its own call with auth: false never waits', async () => {
+    withoutScope();
+    const { api } = onFakeClock(() => sleep(10).then(() => api.post('/token', { auth: false })));
+    expect(await watch(api.get('/'))(10)).toBe(401);
+  });
+
+  test.each(['/subscriptions/7/renew', '/devices/push-token', '/graphql'])(
+    'POST %s, begun during a refresh of 6 s, shares it',
+    async (path) => {
+      withoutScope();
+      const { api, refresh } = onFakeClock(() => sleep(6_000).then(() => 'new'));
+      await watch(api.get('/'))(10);
+      expect(await watch(api.post(path))(6_000)).toBe(200);
+      expect(refresh).toHaveBeenCalledOnce();
+    },
+  );
 });
 
 test('a call that refresh() starts and does not wait for shares it', async () => {
@@ -146,17 +195,26 @@ test('an abort rejects at once, and the refresh goes on for the others', async (
   expect(await other(1_000)).toBe(200);
 });
 
-test('a refresh lapses after the timeout, one waiter takes over, and the late token is ignored', async () => {
+test('a refresh that outlasts the timeout of its calls is still the only one', async () => {
+  const { api, refresh } = onFakeClock(() => sleep(2_500).then(() => 'new'));
+  const call = () => watch(api.get('/', { timeout: 1_500 }));
+  const calls = [call(), call()];
+  await calls[0](2_000);
+  calls.push(call());
+  await calls[0](500);
+  for (const each of calls) expect(await each(0)).toBe(200);
+  expect(refresh).toHaveBeenCalledOnce();
+});
+
+test('the token of a lapsed refresh is ignored once a later one has given its own', async () => {
   const stuck = gate();
   const { api, refresh } = onFakeClock(() => 'new');
   refresh.mockReturnValueOnce(stuck.opened);
-  const calls = watch(
-    Promise.all([1, 2, 3].map(() => api.get('/', { timeout: 2_000 }))).then(() => 'all done'),
-  );
-  expect(await calls(1_900)).toBe('pending');
-  expect(await calls(200)).toBe('all done');
+  await watch(api.get('/'))(30_100);
+  const later = watch(api.get('/'));
+  expect(await later(0)).toBe(200);
   stuck.open('older');
-  await calls(0);
+  await later(0);
   expect(await watch(api.get('/'))(0)).toBe(200);
   expect(refresh).toHaveBeenCalledTimes(2);
 });

@@ -13,8 +13,9 @@ export interface BasicAuthSettings {
 /** Sends a username and a password with each request, as UTF-8 (RFC 7617). */
 export function basicAuth(settings: BasicAuthSettings): Plugin<AuthOptions> {
   // A password that is there but `undefined` is most likely an unset variable, so it is refused.
-  const { username, password } = { password: '', ...settings };
-  checkLogin('basicAuth', username, password);
+  const login = { password: '', ...settings };
+  checkLogin('basicAuth', login);
+  const { username, password } = login;
   if (username.includes(':')) throw new TypeError('basicAuth() cannot send a colon in a username');
   const bytes = new TextEncoder().encode(`${username}:${password}`);
   const encoded = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));

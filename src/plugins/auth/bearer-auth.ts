@@ -1,13 +1,16 @@
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
 import { canResend } from '../../core/resend.js';
-import { checkFunction } from '../../core/settings.js';
+import { checkFunction, warnOfSettings } from '../../core/settings.js';
 import { throwIfAborted, unlessAborted } from '../../core/signals.js';
 import type { HttpRequest, Plugin } from '../../core/types.js';
+import { warn } from '../../core/warn.js';
 import {
   type AuthOptions,
   authorized,
   isFromOwnOrigin,
+  toAuthorization,
   wantsAuth,
 } from '../../credentials/credentials.js';
 import { sharedRefresh } from '../../credentials/shared-refresh.js';
@@ -18,6 +21,7 @@ export interface BearerAuthSettings {
   /**
    * Gets a new token after a 401, once for all the calls that need it. It may instead store the
    * token where the token function finds it. If it throws, those calls reject with its error.
+   * A call that it makes on the same client needs `auth: false`.
    */
   // biome-ignore lint/suspicious/noConfusingVoidType: one that only stores the token is typed `void`
   refresh?: (() => Token | void | PromiseLike<Token | void>) | undefined;
@@ -31,15 +35,32 @@ export interface BearerAuthSettings {
  */
 export function bearerAuth(
   token: Token | ((request: HttpRequest) => Token | PromiseLike<Token>),
-  { refresh }: BearerAuthSettings = {},
+  settings: BearerAuthSettings = {},
 ): Plugin<AuthOptions> {
-  if (refresh !== undefined) checkFunction('refresh', refresh);
+  const { refresh } = settings;
+  if (DIAGNOSTICS) {
+    if (refresh !== undefined) checkFunction('refresh', refresh);
+    warnOfSettings('bearerAuth', settings, { refresh: 'function' });
+  }
   if (typeof token !== 'function' && !toAuthorization(token) && !refresh) {
     throw new TypeError('bearerAuth() needs a token, or a function that gives one');
   }
-  const begin = refresh && sharedRefresh(refresh);
+  const takeTurn = refresh && sharedRefresh(30_000, DIAGNOSTICS ? warnOfLongWait : undefined);
   // What refresh() gave stands in for the token that it replaced, until the source gives another.
   let renewed: { replaces: string | undefined; value: string } | undefined;
+  let started = 0;
+  let adopted = 0;
+
+  async function renew(replaces: string | undefined) {
+    const number = ++started;
+    const value = toAuthorization(await refresh?.());
+    // A refresh that lapsed, and ends after its successor, must not bring back an older token.
+    if (value && number > adopted) {
+      adopted = number;
+      renewed = { replaces, value };
+    }
+    return !!value;
+  }
 
   async function read(request: HttpRequest) {
     const given = toAuthorization(
@@ -53,19 +74,15 @@ export function bearerAuth(
 
   return place(order.auth, ['auth'], async function addBearerAuth(request, next) {
     if (!wantsAuth(request)) return next(request);
-    const ticket = begin?.(request);
+    const turn = takeTurn?.(request);
     const sent = await read(request);
     const response = await next(authorized(request, sent.value));
-    if (!ticket || response.status !== 401 || !isFromOwnOrigin(response)) return response;
+    if (!turn || response.status !== 401 || !isFromOwnOrigin(response)) return response;
 
     const resendable = canResend(request);
     let current = await read(request);
-    if (current.value === sent.value || ticket.overlaps()) {
-      const refreshing = ticket.refresh((result) => {
-        const value = toAuthorization(result);
-        if (value) renewed = { replaces: sent.given, value };
-        return !!value;
-      });
+    if (current.value === sent.value || turn.overlaps()) {
+      const refreshing = turn.share(() => renew(sent.given));
       // A call that cannot go again still renews the token for the next, but keeps its own outcome.
       const gaveToken = await (resendable ? refreshing : refreshing.catch(() => undefined));
       throwIfAborted(request.signal);
@@ -76,10 +93,8 @@ export function bearerAuth(
   });
 }
 
-function toAuthorization(token: unknown): string | undefined {
-  if (token == null || token === '') return undefined;
-  if (typeof token !== 'string' || /[^ -~]/.test(token.trim())) {
-    throw new TypeError('A bearer token must be a string of printable ASCII');
-  }
-  return `Bearer ${token.trim()}`;
+function warnOfLongWait(): void {
+  warn(
+    'a call has waited 5 s for refresh(). If refresh() made that call, give it auth: false, or use a client without bearerAuth()',
+  );
 }

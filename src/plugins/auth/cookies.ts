@@ -2,19 +2,16 @@ import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
 import { unlessAborted } from '../../core/signals.js';
 import type { HttpRequest, HttpResponse, Plugin } from '../../core/types.js';
+import { wholeUrls } from '../../credentials/whole-urls.js';
 import { addHeader, namesHeader } from '../../http/headers.js';
 import { parseUrl } from '../../http/parse-url.js';
-import type { HopRequest } from '../transport/follow-redirects.js';
+import { sentUrl } from '../../http/redirect.js';
+import { originOf } from '../../http/url.js';
 
 /** The part of tough-cookie's `CookieJar` that `cookies()` uses. Either method may be async. */
 export interface CookieJar {
   getCookieString(url: string): string | undefined | PromiseLike<string | undefined>;
   setCookie(cookie: string, url: string): unknown;
-}
-
-export interface CookieRequest extends HttpRequest {
-  /** For a later plugin that sends again: stores a reply's cookies, and updates those of `again`. */
-  exchangeCookies?: (response: HttpResponse, again: HttpRequest) => Promise<void>;
 }
 
 /**
@@ -27,28 +24,31 @@ export function cookies(jar: CookieJar): Plugin {
   if (typeof jar?.getCookieString !== 'function' || typeof jar.setCookie !== 'function') {
     throw new TypeError('cookies() takes a jar with getCookieString() and setCookie()');
   }
+  const urls = wholeUrls();
+  /** The origin that each attempt began at, under the options that all its hops share. */
+  const callerOrigins = new WeakMap<object, string | undefined>();
 
   return place(order.cookies, [], async function useCookieJar(request, next) {
-    if (request.options.credentials === 'omit') return next(request);
-    const own = pairsOf(request.headers.get('cookie'));
-    const ownNames = new Set(own.map(nameOf));
-    const { headers: given } = request.options;
-    const removed = !own.length && !request.crossOrigin && namesHeader(given, 'cookie');
-
-    const addCookies = async (target: HttpRequest) => {
-      if (removed) return;
-      const stored = await unlessAborted(cookiesFor(jar, target), target.signal);
+    const { options, crossOrigin, signal } = request;
+    if (options.credentials === 'omit') return next(request);
+    const headers = new Headers(request.headers);
+    const own = pairsOf(headers.get('cookie'));
+    const removed = !own.length && !crossOrigin && namesHeader(options.headers, 'cookie');
+    if (!removed) {
+      const whole = { ...request, url: urls.expect(request, next) };
+      const stored = await unlessAborted(
+        cookiesFor(jar, whole, callerOrigins.get(options)),
+        signal,
+      );
+      const ownNames = new Set(own.map(nameOf));
       const pairs = [...own, ...stored.filter((pair) => !ownNames.has(nameOf(pair)))];
-      target.headers.delete('cookie');
-      addHeader(target.headers, 'cookie', pairs.join('; ') || undefined);
-    };
-    const outgoing: CookieRequest = {
-      ...request,
-      headers: new Headers(request.headers),
-      exchangeCookies: (response, again) => store(jar, response).then(() => addCookies(again)),
-    };
-    await addCookies(outgoing);
-    const response = await next(outgoing);
+      headers.delete('cookie');
+      addHeader(headers, 'cookie', pairs.join('; ') || undefined);
+    }
+
+    const response = await next({ ...request, headers });
+    urls.learn(request, next, response);
+    if (!crossOrigin) callerOrigins.set(options, originOf(sentUrl(response)));
     await store(jar, response);
     return response;
   });
@@ -58,15 +58,29 @@ export function cookies(jar: CookieJar): Plugin {
  * Jars ignore ports, and share cookies between schemes and subdomains. So after a redirect to
  * another origin, whatever the caller's origin would get is held back, until a GET returns there.
  */
-async function cookiesFor(jar: CookieJar, request: HopRequest): Promise<string[]> {
+async function cookiesFor(
+  jar: CookieJar,
+  request: HttpRequest,
+  callerOrigin: string | undefined,
+): Promise<string[]> {
   const url = parseUrl(request.url);
-  const pairs = pairsOf(await jar.getCookieString(url?.href ?? request.url));
-  const { crossOrigin, callerOrigin, method } = request;
+  const { crossOrigin, method } = request;
+  if (!url) return crossOrigin ? [] : cookiesForPath(jar, request.url);
+  const pairs = pairsOf(await jar.getCookieString(url.href));
   if (!crossOrigin) return pairs;
-  if (!url || !callerOrigin) return [];
+  if (!callerOrigin) return [];
   if (url.origin === callerOrigin && (method === 'GET' || method === 'HEAD')) return pairs;
   const callers = new Set(pairsOf(await jar.getCookieString(callerOrigin + url.pathname)));
   return pairs.filter((pair) => !callers.has(pair));
+}
+
+/** For a path whose origin only the adapter knows. Most jars refuse one. */
+async function cookiesForPath(jar: CookieJar, path: string): Promise<string[]> {
+  try {
+    return pairsOf(await jar.getCookieString(path));
+  } catch {
+    return [];
+  }
 }
 
 async function store(jar: CookieJar, { headers, url }: HttpResponse): Promise<void> {

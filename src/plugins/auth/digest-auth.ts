@@ -9,10 +9,10 @@ import {
   isFromOwnOrigin,
   wantsAuth,
 } from '../../credentials/credentials.js';
+import { wholeUrls } from '../../credentials/whole-urls.js';
 import { parseChallenges } from '../../http/challenges.js';
-import { originOf } from '../../http/url.js';
+import { isAbsolute, originOf } from '../../http/url.js';
 import { setBounded } from '../../util/bounded-map.js';
-import type { CookieRequest } from './cookies.js';
 import { answer, type DigestSession, openSession, requestTarget } from './digest-answer.js';
 
 export interface DigestAuthSettings {
@@ -26,8 +26,9 @@ export interface DigestAuthSettings {
  */
 export function digestAuth(settings: DigestAuthSettings): Plugin<AuthOptions> {
   const login = { ...settings };
-  checkLogin('digestAuth', login.username, login.password);
+  checkLogin('digestAuth', login);
   const sessions = new Map<string | undefined, DigestSession>();
+  const urls = wholeUrls();
 
   /** Keeps a session. Calls that were given the same nonce must share one count. */
   function keep(origin: string | undefined, session: DigestSession): DigestSession {
@@ -42,19 +43,23 @@ export function digestAuth(settings: DigestAuthSettings): Plugin<AuthOptions> {
 
   return place(order.digestAuth, ['auth'], async function answerDigest(request, next) {
     if (!wantsAuth(request)) return next(request);
-    const origin = originOf(request.url);
-    let session = sessions.get(origin);
-    let authorization = session && (await answer(session, login, request));
+    /** The URL that the answer is for. */
+    let url = urls.expect(request, next);
+    let session = sessions.get(originOf(url));
+    let authorization = session && (await answer(session, login, { ...request, url }));
 
     for (let answers = 0; ; answers++) {
       const response = await next(authorized(request, authorization));
       if (!isFromOwnOrigin(response)) return response;
+      urls.learn(request, next, response);
+      const origin = originOf(response.url);
       const nonce = nextNonce(response);
       if (session && nonce) keep(origin, { ...session, nonce, count: 0 });
 
-      // An answer holds for one URL. Where fetch has taken it to another, Apache says 400.
-      const moved =
-        response.redirected && requestTarget(response.url) !== requestTarget(request.url);
+      // An answer holds for one URL. Where a redirect or the adapter has taken it to another,
+      // Apache says 400.
+      const mayHaveMoved = response.redirected || !isAbsolute(request.url);
+      const moved = mayHaveMoved && requestTarget(response.url) !== requestTarget(url);
       if (response.status === 401) session = openSession(response.headers.get('www-authenticate'));
       else if (!(moved && response.status === 400)) return response;
       if (!session) return response;
@@ -63,14 +68,14 @@ export function digestAuth(settings: DigestAuthSettings): Plugin<AuthOptions> {
       // A second refusal means a wrong password, unless it is only the nonce that was too old.
       const stale = session.params.get('stale')?.toLowerCase() === 'true';
       if (answers >= (stale || moved ? 2 : 1) || !canResend(request)) return response;
-      if (moved) {
+      if (moved) url = response.url;
+      if (moved && response.redirected) {
         // Any other method may have been turned into GET on the way.
         if (request.method !== 'GET' && request.method !== 'HEAD') return response;
-        request = { ...request, url: response.url };
+        request = { ...request, url };
       }
-      authorization = await answer(session, login, request);
+      authorization = await answer(session, login, { ...request, url });
       if (!authorization) return response;
-      await (request as CookieRequest).exchangeCookies?.(response, request);
     }
   });
 }

@@ -1,21 +1,19 @@
-import { RedirectError } from '../../core/errors.js';
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
+import { NetworkError, RedirectError } from '../../core/errors.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
-import { checkCount } from '../../core/settings.js';
-import type { HttpRequest, HttpResponse, Plugin } from '../../core/types.js';
+import { checkCount, warnOfSettings } from '../../core/settings.js';
+import type { CallOptions, HttpRequest, HttpResponse, Plugin } from '../../core/types.js';
+import { watchBody } from '../../core/watch-body.js';
 import { isStream } from '../../http/body.js';
+import { hasIntegrity } from '../../http/integrity.js';
 import { parseUrl } from '../../http/parse-url.js';
-import { afterRedirect, httpUrl, redirectLocation } from '../../http/redirect.js';
-import { originOf } from '../../http/url.js';
+import { afterRedirect, httpUrl, redirectLocation, sentUrl } from '../../http/redirect.js';
+import { isAbsolute, originOf } from '../../http/url.js';
 
 export interface FollowRedirectsSettings {
   /** The most redirects to follow in one attempt. One more is a `RedirectError`. Default: 10. */
   max?: number | undefined;
-}
-
-export interface HopRequest extends HttpRequest {
-  /** Where the first request went. It is set together with `crossOrigin`. */
-  callerOrigin?: string | undefined;
 }
 
 /**
@@ -23,26 +21,31 @@ export interface HopRequest extends HttpRequest {
  * drops every secret header once the origin changes. A browser hides hops, so there it leaves them
  * to the browser.
  */
-export function followRedirects({ max = 10 }: FollowRedirectsSettings = {}): Plugin {
+export function followRedirects(settings: FollowRedirectsSettings = {}): Plugin {
+  const { max = 10 } = settings;
   checkCount('max', max);
+  if (DIAGNOSTICS) warnOfSettings('followRedirects', settings, { max: 'number' });
   let hidden: boolean | undefined;
 
   return place(order.followRedirects, [], async function followHops(request, next) {
-    const { redirect } = request.options;
+    const { redirect, integrity } = request.options;
     if (redirect === 'manual') return next(request);
     // In a browser the request goes as it is. A redirect that shows even so, from a mock, is followed.
     hidden ??= hidesHops();
-    let hop = hidden
-      ? request
-      : { ...request, options: { ...request.options, redirect: 'manual' as const } };
+    let hop = hidden ? request : { ...request, options: hopOptions(request.options) };
 
     for (let count = 0; ; count++) {
-      const response = await next({ ...hop, headers: new Headers(hop.headers) });
+      const response = await next(skippingRedirectBody(hop));
       if (!response.status) {
         throw new RedirectError(hop, 'this runtime hides where the redirect leads');
       }
       const location = redirectLocation(response);
-      if (location === undefined) return count ? { ...response, redirected: true } : response;
+      if (location === undefined) {
+        if (integrity && !hidden && !(await hasIntegrity(response.body, integrity))) {
+          throw new NetworkError(hop, 'the body does not match integrity');
+        }
+        return count ? { ...response, redirected: true } : response;
+      }
       if (redirect === 'error') throw new RedirectError(hop, "redirected under redirect: 'error'");
       if (count >= max) throw new RedirectError(hop, `more than ${max} redirects`);
       hop = nextHop(hop, response, location);
@@ -51,8 +54,24 @@ export function followRedirects({ max = 10 }: FollowRedirectsSettings = {}): Plu
   });
 }
 
-function nextHop(request: HopRequest, response: HttpResponse, location: string): HopRequest {
-  const origin = originOf(request.url);
+/**
+ * `fetch` would hold each redirect's own body to `integrity`, so that is checked here instead. As
+ * with `fetch`, it takes the whole body.
+ */
+function hopOptions({ integrity, ...options }: CallOptions): CallOptions {
+  return { ...options, redirect: 'manual', ...(integrity && { stream: false }) };
+}
+
+/** A copy of the hop to send. As by `fetch`, the body of a redirect that is followed is not read. */
+function skippingRedirectBody(hop: HttpRequest): HttpRequest {
+  const isFollowed = (_loaded: number, reply: Response) =>
+    redirectLocation(reply) !== undefined &&
+    !isStream(afterRedirect(hop, reply.status, false).body);
+  return watchBody({ ...hop, headers: new Headers(hop.headers) }, isFollowed, Infinity);
+}
+
+function nextHop(request: HttpRequest, response: HttpResponse, location: string): HttpRequest {
+  const origin = originOf(isAbsolute(request.url) ? request.url : sentUrl(response));
   const url = httpUrl(location, parseUrl(response.url)?.href);
   // A router's fetch may take a bare path, and then there is no origin to resolve against.
   const isPath = !origin && /^\/(?![\s/\\])/.test(location);
@@ -63,7 +82,7 @@ function nextHop(request: HopRequest, response: HttpResponse, location: string):
   return {
     ...afterRedirect(request, response.status, leavesOrigin),
     url: url?.href ?? location,
-    ...(leavesOrigin && { crossOrigin: true, callerOrigin: origin }),
+    ...(leavesOrigin && { crossOrigin: true }),
   };
 }
 
@@ -73,5 +92,7 @@ function nextHop(request: HopRequest, response: HttpResponse, location: string):
  * Deno and Workers imitate a browser's, and jsdom puts them beside Node's fetch.
  */
 function hidesHops(): boolean {
+  // With no `Request` there is no `fetch`, and `XMLHttpRequest` always follows.
+  if (typeof Request === 'undefined') return true;
   return !new Request('http://localhost', { headers: { cookie: 'a=b' } }).headers.has('cookie');
 }

@@ -1,4 +1,5 @@
-import { at, bearerAuth, createClient, followRedirects, headers, standard } from 'toroid';
+import { at, bearerAuth, createClient, dedupe, followRedirects, headers, standard } from 'toroid';
+import { cache } from 'toroid/cache';
 import { describe, expect, test } from 'vitest';
 import { handlerClient, redirectTo } from '../../support/handler-client.js';
 import { failure, readText, streamOf } from '../../support/helpers.js';
@@ -90,6 +91,39 @@ describe('against a server', () => {
         'RedirectError',
       );
       expect(await server.requests()).toHaveLength(2);
+    });
+
+    test.each([
+      ['over sizeLimit', { body: 'x'.repeat(200) }],
+      ['bad gzip', { body: 'not gzip', headers: { 'content-encoding': 'gzip' } }],
+      ['endless', { chunks: ['x'], gap: 5, end: 'repeat' }],
+      ['stalled', { chunks: ['x'], end: 'stall' }],
+    ])("a redirect's own body is ignored, though it is %s", async (_kind, { headers, ...body }) => {
+      const server = await serve({
+        '/a': { status: 302, headers: { location: 'b', ...headers }, ...body },
+        '/b': { json: 1 },
+      });
+      for (const client of [api, api.use(dedupe(), cache())]) {
+        expect((await client.get(`${server.url}/a`, { sizeLimit: 100 })).data).toBe(1);
+      }
+    });
+
+    test('integrity is checked on the last body alone', async () => {
+      const { url } = await serve({
+        '/a': { ...hopTo('b'), body: 'moved' },
+        '/b': { body: 'abc' },
+      });
+      const right = 'sha256-ungWv48Bz+pBQUDeXa4iI7ADYaOWF3qctBD/YfIAFa0=';
+      const call = (integrity, more) => api.get(`${url}/a`, { integrity, retry: false, ...more });
+      for (const integrity of [right, `sha256-AAAA ${right}?option`, 'md5-unknown']) {
+        expect(await readText((await call(integrity, { stream: true })).body)).toBe('abc');
+      }
+      for (const integrity of ['sha256-AAAA', `${right} sha512-AAAA`]) {
+        for (const stream of [false, true]) {
+          const { name, message } = await failure(call(integrity, { stream }));
+          expect([name, message]).toEqual(['NetworkError', expect.stringContaining('integrity')]);
+        }
+      }
     });
 
     test('a Location in raw UTF-8 is encoded once', async () => {
