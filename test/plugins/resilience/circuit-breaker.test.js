@@ -1,6 +1,7 @@
 import {
   circuitBreaker,
   createClient,
+  createResponse,
   deadline,
   dedupe,
   rateLimit,
@@ -55,6 +56,14 @@ test('five failures of any kind open the circuit for that origin alone', async (
   expect(names.join()).toBe(`HttpError,NetworkError,HttpError,NetworkError,TimeoutError,${OPEN}`);
   expect((await server.requests()).map(({ path }) => path)).not.toContain('/fine');
   expect((await api.get(`${server.otherUrl}/fine`)).status).toBe(200);
+});
+
+test('a URL that the adapter completes shares its circuit with the whole URL', async () => {
+  const adapter = async (request) =>
+    createResponse({ ...request, url: new URL(request.url, A).href }, { status: 500 });
+  const api = createClient([circuitBreaker({ failures: 2 })], { adapter });
+  for (const url of ['items', `${A}items?page=2`]) await api.get(url);
+  expect((await failure(api.get('items'))).name).toBe(OPEN);
 });
 
 test('only failures in a row count, and a 4xx is none', async () => {

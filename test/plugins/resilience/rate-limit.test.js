@@ -70,6 +70,15 @@ test('a slot is free again after a reply, a failure or an abort', async () => {
   expect(vi.getTimerCount()).toBe(0);
 });
 
+test('a URL that the adapter completes shares its limit with the whole URL', async () => {
+  const adapter = async (request) =>
+    createResponse({ ...request, url: new URL(request.url, A).href });
+  const api = createClient([rateLimit({ requests: 1, per: 60_000, maxQueue: 0 })], { adapter });
+  await api.get('items');
+  expect((await failure(api.get(`${A}items?page=2`))).name).toBe('RateLimitError');
+  expect((await api.get('https://b.test/')).status).toBe(200);
+});
+
 test('origins have limits of their own, unless key joins them', async () => {
   fakeClock();
   const apart = heldClient([rateLimit({ requests: 1 })]);

@@ -309,14 +309,22 @@ test.each([
   await older;
 });
 
-test('a write closes the exchanges of its URL, however that is spelt', async () => {
+test.each([
+  [A, 'https://A.test:443/y/../x', 3],
+  [A, 'x', 3],
+  ['x', A, 3],
+  ['/x', 'x', 3],
+  ['x', 'y', 2],
+  [A, 'https://b.test/x', 2],
+])('a GET of %s, a write to %s and the GET again make %i requests', async (url, written, count) => {
   const { api, sent } = heldClient([dedupe()]);
-  watch(api.get(A));
-  const write = api.put('https://A.test:443/y/../x');
+  fakeClock();
+  watch(api.get(url));
+  const write = api.put(written);
   sent[1].reply();
   await write;
-  watch(api.get(A));
-  expect(sent).toHaveLength(3);
+  watch(api.get(url));
+  expect(sent).toHaveLength(count);
 });
 
 test('calls share only where they bring the same fetch', async () => {

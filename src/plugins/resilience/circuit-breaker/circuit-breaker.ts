@@ -6,7 +6,7 @@ import { checkCount, checkFunction, checkKnown, checkNumber } from '../../../cor
 import { throwIfAborted } from '../../../core/signals.js';
 import type { HttpRequest, HttpResponse, Plugin } from '../../../core/types.js';
 import { leftQueueAt } from '../../../sharing/hold-time.js';
-import { originKey } from '../../../sharing/origin-key.js';
+import { originKeys } from '../../../sharing/origin-key.js';
 import { type CircuitState, checkStore, type SharedStore } from '../../../sharing/shared-store.js';
 import { discard } from '../../../util/streams.js';
 import { type CircuitChange, createCircuits } from './circuits.js';
@@ -48,7 +48,8 @@ export interface CircuitBreakerSettings {
  */
 export function circuitBreaker(settings: CircuitBreakerSettings = {}): Plugin {
   if (DIAGNOSTICS) checkSettings(settings);
-  const { failures = 5, resetAfter = 30_000, key = originKey, isFailure, store } = settings;
+  const origins = originKeys();
+  const { failures = 5, resetAfter = 30_000, key = origins.of, isFailure, store } = settings;
   checkCount('failures', failures, 1);
   checkNumber('resetAfter', resetAfter);
   const rules = { failures, resetAfter };
@@ -63,6 +64,7 @@ export function circuitBreaker(settings: CircuitBreakerSettings = {}): Plugin {
     const outcome: CircuitOutcome = { request };
     try {
       outcome.response = await next(request);
+      origins.learn(request, outcome.response);
     } catch (error) {
       outcome.error = error;
     }

@@ -10,7 +10,7 @@ import { isStream } from '../../../http/body.js';
 import { serverWait } from '../../../http/retry-after.js';
 import { clock } from '../../../sharing/clock.js';
 import { inQueue, lapseTime } from '../../../sharing/hold-time.js';
-import { originKey } from '../../../sharing/origin-key.js';
+import { originKeys } from '../../../sharing/origin-key.js';
 import { checkStore, type SharedStore, type Turn } from '../../../sharing/shared-store.js';
 import { PATIENCE } from '../../../sharing/waiting-line.js';
 import { relay } from '../../../util/streams.js';
@@ -44,7 +44,8 @@ const LONGEST_PAUSE = 3_600_000;
 export function rateLimit(settings: RateLimitSettings = {}): Plugin {
   if (DIAGNOSTICS) checkSettings(settings);
   const { requests = Infinity, per = 1000, concurrency = Infinity } = settings;
-  const { maxQueue = 10_000, key = originKey, store } = settings;
+  const origins = originKeys();
+  const { maxQueue = 10_000, key = origins.of, store } = settings;
   checkCount('requests', requests, 1);
   checkNumber('per', per, 1);
   checkCount('concurrency', concurrency, 1);
@@ -76,6 +77,7 @@ export function rateLimit(settings: RateLimitSettings = {}): Plugin {
       }
 
       const response = await next(request);
+      origins.learn(request, response);
       const pause = pauseAfter(response);
       if (pause) turn.pause(Math.min(pause, LONGEST_PAUSE));
       if (isStream(response.body) && concurrency < Infinity)

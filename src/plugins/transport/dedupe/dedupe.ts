@@ -6,13 +6,19 @@ import { checkChoice, warnOfSettings } from '../../../core/settings.js';
 import { onAbort, throwIfAborted } from '../../../core/signals.js';
 import type { HttpRequest, Next, Plugin } from '../../../core/types.js';
 import { parseUrl } from '../../../http/parse-url.js';
-import { splitUrl } from '../../../http/url.js';
+import { isAbsolute, splitUrl } from '../../../http/url.js';
 import { exchangeKey } from './exchange-key.js';
 import { type Flight, follow, send } from './flight.js';
 
 export interface DedupeOptions {
   /** `false` gives this call an exchange of its own. Default: `true`. */
   dedupe?: boolean | undefined;
+}
+
+/** A URL less its query. The adapter may complete a relative one, so only its end is certain. */
+interface Target {
+  segment: string;
+  whole: string | false;
 }
 
 const MAX_FLIGHTS = 10_000;
@@ -25,27 +31,30 @@ export function dedupe(): Plugin<DedupeOptions>;
 export function dedupe(stray?: unknown): Plugin<DedupeOptions> {
   if (DIAGNOSTICS) warnOfSettings('dedupe', stray, {});
   const flights = new Map<string, Flight>();
-  /** The same flights by their URL less its query, so that a write finds its own at once. */
-  const byPath = new Map<string, Set<Flight>>();
+  /** The same flights by the last segment of their path, so that a write finds its own at once. */
+  const bySegment = new Map<string, Map<Flight, Target>>();
 
-  function open(key: string, path: string): Flight {
+  function open(key: string, target: Target): Flight {
     if (flights.size >= MAX_FLIGHTS) flights.values().next().value?.close();
-    const siblings = byPath.get(path) ?? new Set();
+    const siblings = bySegment.get(target.segment) ?? new Map();
     const close = () => {
       if (!siblings.delete(flight)) return;
       flights.delete(key);
-      if (!siblings.size) byPath.delete(path);
+      if (!siblings.size) bySegment.delete(target.segment);
     };
     const flight: Flight = { close, exchanges: new Set(), sentAt: 0 };
     flights.set(key, flight);
-    byPath.set(path, siblings.add(flight));
+    bySegment.set(target.segment, siblings.set(flight, target));
     return flight;
   }
 
   /** A read that follows a write must see it, even if the write's reply was lost. */
   function write(request: HttpRequest, next: Next) {
     const closeOlder = () => {
-      for (const flight of byPath.get(pathOf(request)) ?? []) flight.close();
+      const { segment, whole } = targetOf(request);
+      for (const [flight, read] of bySegment.get(segment) ?? []) {
+        if (!whole || !read.whole || whole === read.whole) flight.close();
+      }
     };
     // After an abort or a deadline the caller goes on at once, before the adapter has given up.
     const stopListening = onAbort(request.signal, closeOlder);
@@ -64,7 +73,7 @@ export function dedupe(stray?: unknown): Plugin<DedupeOptions> {
     throwIfAborted(request.signal);
     const key = exchangeKey(request, clientOf(request));
     const flight = flights.get(key);
-    if (!flight) return send(open(key, pathOf(request)), request, next);
+    if (!flight) return send(open(key, targetOf(request)), request, next);
     return follow(flight, request, next).then((response) => {
       if (response.redirected) noteRedirect(request);
       return response;
@@ -72,9 +81,9 @@ export function dedupe(stray?: unknown): Plugin<DedupeOptions> {
   });
 }
 
-/** The URL less its query, in one spelling. */
-function pathOf({ url }: HttpRequest): string {
-  return splitUrl(parseUrl(url)?.href ?? url)[0];
+function targetOf({ url }: HttpRequest): Target {
+  const [path] = splitUrl(parseUrl(url, 'http://relative.invalid')?.href ?? url);
+  return { segment: path.slice(path.lastIndexOf('/')), whole: isAbsolute(url) && path };
 }
 
 /** A live body has one reader, and progress one listener. A body on a GET is misuse. */
