@@ -1,15 +1,16 @@
 import { lastRequest } from '../core/call-state.js';
-import { TimeoutError, ToroidError } from '../core/errors.js';
+import { ToroidError } from '../core/errors.js';
+import { printable } from '../core/printing.js';
 import type { HttpRequest, HttpResponse, Next } from '../core/types.js';
 
 /** How the rest of the pipeline ended. */
 export interface Outcome {
-  /** The request last sent. */
+  /** The request that got the reply, or else the one last sent. */
   request: HttpRequest;
   /** The reply, also where it is the reason for the error. */
   response: HttpResponse | undefined;
   failed: boolean;
-  /** The failure was the caller's own doing. */
+  /** Nobody wanted the reply any more: the caller aborted, or another exchange won. */
   aborted: boolean;
   error?: unknown;
   /** In milliseconds. */
@@ -29,7 +30,7 @@ export function observe(
   const start = performance.now();
   const tell = (ending: Omit<Outcome, 'request' | 'duration'>) => {
     const duration = performance.now() - start;
-    quietly(() => report({ ...ending, request: lastRequest(request), duration }));
+    quietly(() => report({ ...ending, request: sentRequest(request, ending.response), duration }));
   };
   return next(request).then(
     (response) => {
@@ -38,12 +39,19 @@ export function observe(
     },
     (error) => {
       const { response } = (error instanceof ToroidError ? error : {}) as Partial<Outcome>;
-      // Further in than deadline(), the signal also aborts when the time is up.
-      const aborted = !!request.signal?.aborted && !(error instanceof TimeoutError);
+      // A signal also aborts when the time is up: a deadline's, or `AbortSignal.timeout()`.
+      const aborted = !!request.signal?.aborted && error?.name !== 'TimeoutError';
       tell({ response, failed: true, aborted, error });
       throw error;
     },
   );
+}
+
+/** Where exchanges run side by side, the one that was answered need not be the last. */
+function sentRequest(request: HttpRequest, response: HttpResponse | undefined): HttpRequest {
+  const last = lastRequest(request);
+  // A plugin may hand on the reply or the error of another call.
+  return response?.request && lastRequest(response.request) === last ? response.request : last;
 }
 
 /** What a user's callback returns, or `undefined` if it throws or returns a promise. */
@@ -70,7 +78,7 @@ export function metadataFor(
 ): Record<string, unknown> {
   return (
     quietly(() => ({
-      ...(typeof metadata === 'function' ? quietly(() => metadata(request)) : metadata),
+      ...(typeof metadata === 'function' ? quietly(() => metadata(printable(request))) : metadata),
     })) ?? {}
   );
 }

@@ -1,26 +1,45 @@
+// Entries and their indexes in a store. Each function rejects if the store fails.
 import { setBounded } from '../../util/bounded-map.js';
 import type { Entry } from './entry.js';
 import { decodeEntry, decodeIndex, encodeEntry, encodeIndex, type Index } from './format.js';
-import { keyOf, type Target, uniqueId, variantOf } from './keys.js';
-import type { CacheStore } from './stores/store.js';
+import { keyOf, type Target, uniqueId, variantsOf } from './keys.js';
+import type { CacheStore, Deletion } from './stores/store.js';
+
+/** A store, and what this process knows about it. All clients of one store have the same. */
+export interface Storage {
+  store: CacheStore;
+  /** The generation for each index that is being written, so that concurrent saves agree. */
+  claims: Map<string, string>;
+  /**
+   * Keys whose value is outdated, and counts as absent until the store confirms its replacement or
+   * its deletion. Only the latest of those, whose `moment` is noted here, ends that.
+   */
+  outdated: Map<string, number>;
+}
 
 /** What the store held for a request before it was sent. */
 export interface Lookup {
   target: Target;
   indexKey: string;
-  /** How many invalidations this process had made by then. */
+  /** Its place among the lookups and invalidations of this process. */
   moment: number;
   generation?: string;
-  entryKey?: string;
+  /** Where its entry belongs, and then where else it may lie. */
+  keys: string[];
+  /** Where one was found, even an outdated one. */
+  foundAt?: string;
   entry?: Entry | undefined;
 }
 
-/** Entries and their indexes in a store. Each method rejects if the store fails. */
-export interface Storage {
-  look(target: Target): Promise<Lookup>;
-  save(lookup: Lookup, entry: Entry, vary: readonly string[], ttl: number): Promise<void>;
-  remove(lookup: Lookup): Promise<void>;
-  invalidate(url: string): Promise<void>;
+/** A reply to store. */
+export interface Candidate {
+  entry: Entry;
+  /** The request headers that select it. */
+  vary: readonly string[];
+  ttl: number;
+  maxBytes: number;
+  /** Whether the entry that is there already serves as well. */
+  isNeedless(rival: Entry): boolean;
 }
 
 /** 30 days. An index is not renewed, since that could undo another process's invalidation. */
@@ -28,95 +47,116 @@ const LONGEST_TTL = 2_592_000;
 const MOST_VARY_NAMES = 32;
 const REMEMBERED = 10_000;
 
-// The latest invalidations of this process, by index key. They are not each plugin's own, as a
-// Worker may build a client on the same store for each request.
-let invalidations = 0;
+let storages: WeakMap<CacheStore, Storage> | undefined;
+let moments = 0;
+// The latest invalidations by index key, whatever the store: a Worker may wrap the same storage
+// anew for each request.
 let invalidatedAt: Map<string, number> | undefined;
+
+export function storageOf(store: CacheStore): Storage {
+  storages ??= new WeakMap();
+  const storage = storages.get(store) ?? { store, claims: new Map(), outdated: new Map() };
+  storages.set(store, storage);
+  return storage;
+}
+
+export async function look({ store, outdated }: Storage, target: Target): Promise<Lookup> {
+  const indexKey = keyOf('index', target.url);
+  const lookup: Lookup = { target, indexKey, moment: ++moments, keys: [] };
+  const index = !outdated.has(indexKey) && (await readIndex(store, indexKey));
+  if (!index) return lookup;
+  const { generation } = index;
+  const variants = variantsOf(target, index.vary);
+  const keys = variants.map((variant) => keyOf('entry', variant));
+  const isOutdated = keys.some((key) => outdated.has(key));
+  for (const [position, key] of keys.entries()) {
+    const entry = decodeEntry(await store.get(key), variants[position] as string, generation);
+    if (entry) {
+      return { ...lookup, generation, keys, foundAt: key, entry: isOutdated ? undefined : entry };
+    }
+  }
+  return { ...lookup, generation, keys };
+}
 
 /** Whether the URL may have changed since the lookup, so that a reply to it may be outdated. */
 export function isOvertaken({ indexKey, moment }: Lookup): boolean {
-  return invalidations - moment > REMEMBERED || (invalidatedAt?.get(indexKey) ?? 0) > moment;
+  // Once the record is full, what it has forgotten is as old as its oldest item at most.
+  const forgotten = invalidatedAt?.size === REMEMBERED && invalidatedAt.values().next().value;
+  return (invalidatedAt?.get(indexKey) ?? (forgotten || 0)) > moment;
 }
 
-export function createStorage(store: CacheStore, maxBytes: number): Storage {
-  /** The generation for each index that is being written, so that concurrent saves agree. */
-  const claims = new Map<string, string>();
-  /** Indexes whose deletion the store has not confirmed. None is used until it has. */
-  const undeleted = new Map<string, number>();
+/** Takes the lookup's entry out of use in this process, until `save` or `remove` has succeeded. */
+export function retire({ outdated }: Storage, { keys, moment }: Lookup): void {
+  for (const key of keys) setBounded(outdated, key, moment, REMEMBERED);
+}
 
-  async function readIndex(key: string): Promise<Index | undefined> {
-    const value = await store.get(key);
-    return value ? decodeIndex(value) : undefined;
-  }
+export async function save(storage: Storage, lookup: Lookup, candidate: Candidate): Promise<void> {
+  const { claims, outdated } = storage;
+  const { indexKey, keys, moment } = lookup;
+  if (outdated.has(indexKey)) await drop(storage, indexKey);
+  const claim = claims.get(indexKey) ?? uniqueId();
+  setBounded(claims, indexKey, claim);
+  await write(storage, lookup, candidate, claim).finally(() => claims.delete(indexKey));
+  for (const key of keys) if (outdated.get(key) === moment) outdated.delete(key);
+}
 
-  async function readEntry(key: string, variant: string, generation: string) {
-    const value = await store.get(key);
-    return value ? decodeEntry(value, variant, generation) : undefined;
-  }
+async function write(storage: Storage, lookup: Lookup, candidate: Candidate, claim: string) {
+  const { store } = storage;
+  const { indexKey, target, foundAt } = lookup;
+  const { entry, ttl } = candidate;
+  const index = await readIndex(store, indexKey);
+  if (lookup.generation && lookup.generation !== index?.generation) return;
 
-  async function deleteIndex(key: string): Promise<void> {
-    const moment = invalidations;
-    setBounded(undeleted, key, moment, REMEMBERED);
-    await store.delete(key);
-    if (undeleted.get(key) === moment) undeleted.delete(key);
-  }
+  const generation = index?.generation ?? claim;
+  const all = new Set([...(index?.vary ?? []), ...candidate.vary]);
+  const vary = [...(all.size > MOST_VARY_NAMES ? new Set(candidate.vary) : all)].sort();
+  const [variant] = variantsOf(target, vary);
+  const key = keyOf('entry', variant);
+  const rival = index && decodeEntry(await store.get(key), variant, generation);
+  const isListed = index?.vary.join() === vary.join();
+  if (isOvertaken(lookup) || (rival && isListed && candidate.isNeedless(rival))) return;
 
-  async function write(lookup: Lookup, entry: Entry, names: readonly string[], ttl: number) {
-    const { indexKey, target } = lookup;
-    const claim = claims.get(indexKey) ?? uniqueId();
-    setBounded(claims, indexKey, claim);
-    const index = await readIndex(indexKey);
-    if (lookup.generation && lookup.generation !== index?.generation) return;
-
-    const generation = index?.generation ?? claim;
-    const all = new Set([...(index?.vary ?? []), ...names]);
-    const vary = [...(all.size > MOST_VARY_NAMES ? new Set(names) : all)].sort();
-    const variant = variantOf(target, vary);
-    const key = keyOf('entry', variant);
-    const rival = index && (await readEntry(key, variant, generation));
-    // A slow reply must not replace the reply to a later request.
-    if (isOvertaken(lookup) || (rival && isLater(rival, entry))) return;
-
-    const value = encodeEntry(entry, variant, generation);
-    if (value.length > maxBytes) return remove(lookup);
-    try {
-      await store.set(key, value, Math.min(Math.ceil(ttl), LONGEST_TTL));
-      if (index?.vary.join() === vary.join() || isOvertaken(lookup)) return;
+  // From here on, a failure must remove the rival too, which the lookup may not have seen.
+  if (rival) Object.assign(lookup, { foundAt: key, keys: [...new Set([...lookup.keys, key])] });
+  const value = encodeEntry(entry, variant, generation);
+  if (value.length > candidate.maxBytes) return remove(storage, lookup);
+  try {
+    await store.set(key, value, Math.min(Math.ceil(ttl), LONGEST_TTL));
+    if (!isListed && !isOvertaken(lookup)) {
       await store.set(indexKey, encodeIndex({ generation, vary }), LONGEST_TTL);
-    } finally {
-      if (isOvertaken(lookup)) await deleteIndex(indexKey);
     }
+  } finally {
+    // A slow write must not undo an invalidation.
+    if (isOvertaken(lookup)) await drop(storage, indexKey);
   }
-
-  async function remove({ entry, entryKey }: Lookup): Promise<void> {
-    if (entry && entryKey) await store.delete(entryKey);
-  }
-
-  return {
-    async look(target) {
-      const lookup = { target, indexKey: keyOf('index', target.url), moment: invalidations };
-      if (undeleted.has(lookup.indexKey)) await deleteIndex(lookup.indexKey);
-      const index = await readIndex(lookup.indexKey);
-      if (!index) return lookup;
-      const { generation } = index;
-      const variant = variantOf(target, index.vary);
-      const entryKey = keyOf('entry', variant);
-      const entry = await readEntry(entryKey, variant, generation);
-      return { ...lookup, generation, entryKey, entry };
-    },
-    save: (lookup, ...rest) => write(lookup, ...rest).finally(() => claims.delete(lookup.indexKey)),
-    remove,
-    invalidate(url) {
-      const key = keyOf('index', url);
-      invalidatedAt ??= new Map();
-      setBounded(invalidatedAt, key, ++invalidations, REMEMBERED);
-      claims.delete(key);
-      return deleteIndex(key);
-    },
-  };
+  if (foundAt && foundAt !== key) await drop(storage, foundAt);
 }
 
-/** A time in the future comes from a wrong clock, and must not keep its entry in place. */
-function isLater(rival: Entry, entry: Entry): boolean {
-  return rival.requestTime > entry.requestTime && rival.requestTime <= Date.now();
+/** Deletes the entry that a lookup found, if it found one. */
+export async function remove(storage: Storage, { foundAt, keys }: Lookup): Promise<void> {
+  if (foundAt) await Promise.all(keys.map((key) => drop(storage, key)));
+}
+
+/** Takes all entries of a URL out of use: in this process at once, and for others by the store. */
+export function invalidate(storage: Storage, url: string): Deletion {
+  const key = keyOf('index', url);
+  invalidatedAt ??= new Map();
+  setBounded(invalidatedAt, key, ++moments, REMEMBERED);
+  storage.claims.delete(key);
+  return drop(storage, key);
+}
+
+function drop({ store, outdated }: Storage, key: string): Deletion {
+  const moment = ++moments;
+  setBounded(outdated, key, moment, REMEMBERED);
+  let deletion: Deletion | undefined;
+  const done = new Promise((resolve) => {
+    deletion = store.delete(key) as Deletion | undefined;
+    resolve(deletion);
+  }).then(() => outdated.get(key) === moment && outdated.delete(key));
+  return Object.assign(done, { firstTry: deletion?.firstTry });
+}
+
+async function readIndex(store: CacheStore, key: string): Promise<Index | undefined> {
+  return decodeIndex(await store.get(key));
 }

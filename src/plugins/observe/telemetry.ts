@@ -1,8 +1,9 @@
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
-import { place } from '../../core/placement.js';
+import { layered, place } from '../../core/placement.js';
 import { printable } from '../../core/printing.js';
-import { checkFunction } from '../../core/settings.js';
-import type { HttpRequest, HttpResponse, Plugin } from '../../core/types.js';
+import { checkFunction, warnOfSettings } from '../../core/settings.js';
+import type { HttpRequest, HttpResponse, Next, Plugin } from '../../core/types.js';
 import {
   checkMetadata,
   type Metadata,
@@ -18,9 +19,9 @@ export interface TelemetrySettings {
 
 /** A call has one `start`, and then one `stop` if it resolves or one `error` if it rejects. */
 export type TelemetryEvent = {
-  /** As the caller made it at `start`, and as it was last sent after that. It is not redacted. */
+  /** As the caller made it at `start`, and as it was sent after that. It prints no secret. */
   request: HttpRequest;
-  /** The URL as the caller wrote it, to group by: `/users/{id}`. */
+  /** The URL as the caller wrote it, to group by: `/users/{id}`. Empty under `toFetch`. */
   template: string;
   /** One object for the events of one call. */
   metadata: Record<string, unknown>;
@@ -52,27 +53,34 @@ export function telemetry(
   listener: (event: TelemetryEvent) => unknown,
   settings: TelemetrySettings = {},
 ): Plugin {
-  checkFunction('listener', listener);
-  checkMetadata(settings.metadata);
+  if (DIAGNOSTICS) {
+    checkFunction('listener', listener);
+    checkMetadata(settings.metadata);
+    warnOfSettings('telemetry', settings, { metadata: 'object function' });
+  }
 
-  return place(
-    order.telemetry,
-    [],
-    function emitEvents(request, next) {
-      const shared = {
-        template: request.template,
-        metadata: metadataFor(settings.metadata, request),
-      };
-      quietly(() => listener({ type: 'start', request: printable(request), ...shared }));
-      return observe(request, next, ({ failed, aborted, ...outcome }) =>
-        listener({
-          type: failed ? 'error' : 'stop',
-          ...outcome,
-          request: printable(outcome.request),
-          ...shared,
-        } as TelemetryEvent),
-      );
-    },
-    { kind: undefined },
-  );
+  const emit: Plugin = (request, next) => {
+    const shared = {
+      template: request.template,
+      metadata: metadataFor(settings.metadata, request),
+    };
+    quietly(() => listener({ type: 'start', request: printable(request), ...shared }));
+    return observe(request, next, ({ failed, aborted, ...outcome }) =>
+      listener({
+        type: failed ? 'error' : 'stop',
+        ...outcome,
+        request: printable(outcome.request),
+        response: outcome.response && printable(outcome.response),
+        ...shared,
+      } as TelemetryEvent),
+    );
+  };
+  return together([emit]);
+}
+
+/** One plugin for all of a client's listeners, so that one of the user's can replace them by name. */
+function together(emitters: readonly Plugin[]): Plugin {
+  const emitEvents: Plugin = (request, next) =>
+    emitters.reduceRight<Next>((rest, emit) => (inner) => emit(inner, rest), next)(request);
+  return place(order.telemetry, [], emitEvents, layered(emitters, together));
 }

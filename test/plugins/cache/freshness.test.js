@@ -59,6 +59,11 @@ test.each([
   { ...control('max-age=60'), vary: 'accept, *' },
   { pragma: 'No-Cache', expires: 'Tue, 01 Jan 2031 00:00:00 GMT' },
   { expires: '3000' },
+  { expires: 'Thu, 18 Aug 50 02:01:18 GMT' },
+  { expires: 'Thu, 18-Aug-2050 02:01:18 GMT' },
+  { expires: 'Thursday, 18 Aug 2050 02:01:18 GMT' },
+  { expires: 'Thu, 31 Feb 2050 02:01:18 GMT' },
+  { 'last-modified': 'Mon, 01-Jan-2001 00:00:00 GMT' },
   { expires: '2099-01-01T00:00:00Z' },
   { expires: 'Tue, 01 Jan 2031 00:00:00 PST' },
   { expires: 'Tue, 01 Jan 2031 00:00:00 GMT, Tue, 01 Jan 2032 00:00:00 GMT' },
@@ -90,9 +95,12 @@ test.each([
   [206, 'miss'],
   [401, 'miss'],
   [429, 'miss'],
-  [503, 'miss'],
+  [304, 'miss'],
+  [407, 'miss'],
+  [511, 'miss'],
+  ...[201, 202, 299, 302, 400, 403, 499, 500, 503, 599].map((status) => [status, 'hit']),
 ])('the second call after a %i is a %s', async (status, expected) => {
-  const { get } = cached(reply('one', FRESH, status));
+  const { get } = cached(reply(status === 304 ? null : 'one', FRESH, status));
   await get();
   expect(await get()).toMatchObject({ status, ok: status < 300, cache: expected });
 });

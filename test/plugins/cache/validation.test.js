@@ -1,7 +1,7 @@
 import { standard } from 'toroid';
 import { describe, expect, test } from 'vitest';
 import { failure } from '../../support/helpers.js';
-import { inBrowser, runtime } from '../../support/runtime.js';
+import { inBrowser, production, runtime } from '../../support/runtime.js';
 import { cached, FRESH, notModified, reply, stopClock, URL_A } from './setup.js';
 
 const MODIFIED = 'Mon, 01 Jan 2001 00:00:00 GMT';
@@ -80,9 +80,9 @@ describe('validation', () => {
   });
 
   test.each([
-    [{ 'if-none-match': '"1"' }, notModified(), 304],
+    [{ 'if-match': '"1"' }, reply('no', FRESH, 412), 412],
     [{ 'if-modified-since': MODIFIED }, notModified(), 304],
-    [{ range: 'bytes=0-0' }, reply('o', FRESH, 206), 206],
+    [{ range: 'bytes=0-0, 2-2' }, reply('o', FRESH, 206), 206],
     [{ 'cache-control': 'no-store' }, reply('two'), 200],
   ])('a call with %j goes past the store', async (headers, answer, status) => {
     const { get, outcome } = cached([reply('one', { ...FRESH, etag: '"1"' }), answer]);
@@ -157,7 +157,7 @@ describe('cache modes', () => {
     );
   });
 
-  test.each([{ cache: 'nocache' }, { cache: false }, { waitUntil: 1 }])(
+  test.skipIf(production).each([{ cache: 'nocache' }, { cache: false }, { waitUntil: 1 }])(
     '%j is a TypeError, with nothing sent',
     async (options) => {
       const { get, calls } = cached(reply('one'));

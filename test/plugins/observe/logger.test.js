@@ -2,6 +2,7 @@ import { at, createClient, createResponse, deadline, form, logger, standard } fr
 import * as v from 'valibot';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { encode, failure, readText, sleep } from '../../support/helpers.js';
+import { production } from '../../support/runtime.js';
 import { FAILURES, SECRET } from '../../support/secrets.js';
 import { serve } from '../../support/server.js';
 import { stubbed } from '../../support/stub.js';
@@ -143,7 +144,9 @@ test.each(['log', 'level', 'format', 'metadata', 'redact'])(
   },
 );
 
-test.each([{ log: 1 }, { level: 'loud' }, { format: '' }, { redact: 'a' }, { metadata: 1 }])(
+test
+  .skipIf(production)
+  .each([{ log: 1 }, { level: 'loud' }, { format: '' }, { redact: 'a' }, { metadata: 1 }])(
   '%j is refused at once',
   (settings) => expect(() => logger(settings)).toThrow(`${Object.keys(settings)} must be`),
 );

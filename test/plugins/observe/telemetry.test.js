@@ -2,6 +2,7 @@ import { at, createClient, standard, telemetry } from 'toroid';
 import * as v from 'valibot';
 import { expect, test } from 'vitest';
 import { failure, sleep } from '../../support/helpers.js';
+import { production } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
 
 async function watching(script, settings, stage) {
@@ -70,6 +71,6 @@ test('several add up, and one that throws or rejects harms nothing', async () =>
   await sleep(1);
 });
 
-test('a listener that is no function is refused at once', () => {
+test.skipIf(production)('a listener that is no function is refused at once', () => {
   expect(() => telemetry({})).toThrow('listener must be a function');
 });

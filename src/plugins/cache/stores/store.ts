@@ -11,7 +11,10 @@ export interface CacheStore {
   readonly maxBytes?: number | undefined;
 }
 
-type StoredValue = Uint8Array | null | undefined;
+export type StoredValue = Uint8Array | null | undefined;
+
+/** A deletion under way. Where a store may have to wait and try again, `firstTry` ends sooner. */
+export type Deletion = Promise<unknown> & { firstTry?: Promise<unknown> | undefined };
 
 /** 25 MiB, which is the most that Workers KV takes. */
 export const MAX_VALUE_BYTES = 26_214_400;

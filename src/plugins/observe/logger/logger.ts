@@ -1,6 +1,7 @@
+import { DIAGNOSTICS } from '../../../core/diagnostics.js';
 import * as order from '../../../core/order.js';
 import { place } from '../../../core/placement.js';
-import { checkChoice, checkFunction } from '../../../core/settings.js';
+import { checkChoice, checkFunction, warnOfSettings } from '../../../core/settings.js';
 import type { Plugin } from '../../../core/types.js';
 import {
   checkMetadata,
@@ -45,18 +46,11 @@ const LEVELS: readonly unknown[] = ['debug', 'info', 'warn', 'error'];
  *
  * @example logger({ log: (record) => pino[record.level](record) })
  */
-export function logger({
-  log = print,
-  level,
-  format,
-  debug,
-  redact = true,
-  metadata,
-}: LoggerSettings = {}): Plugin<LoggerOptions> {
-  checkFunction('log', log);
-  if (format !== undefined) checkFunction('format', format);
+export function logger(settings: LoggerSettings = {}): Plugin<LoggerOptions> {
+  const { log = print, level, format, debug, redact = true, metadata } = settings;
+  // A level may come from the environment.
   if (typeof level !== 'function') checkChoice('level', level, LEVELS);
-  checkMetadata(metadata);
+  if (DIAGNOSTICS) checkSettings(settings);
   const isSecret = secretTest(redact);
 
   return place(order.logger, ['conceal'], function logCall(request, next) {
@@ -75,6 +69,25 @@ export function logger({
   });
 }
 
+function checkSettings(settings: LoggerSettings): void {
+  const { log = print, format = print, redact = [], metadata } = settings;
+  checkFunction('log', log);
+  checkFunction('format', format);
+  checkMetadata(metadata);
+  const isName = (entry: unknown) => typeof entry === 'string' || entry instanceof RegExp;
+  if (Array.isArray(redact) ? !redact.every(isName) : !/boolean|function/.test(typeof redact)) {
+    throw new TypeError('redact must be a list of names, a function or false');
+  }
+  warnOfSettings('logger', settings, {
+    log: 'function',
+    level: 'string function',
+    format: 'function',
+    debug: 'boolean',
+    redact: 'object function boolean',
+    metadata: 'object function',
+  });
+}
+
 function print({ level, message, metadata, request, response }: LogRecord): void {
   const details =
     (metadata || request) && quietly(() => JSON.stringify({ metadata, request, response }));
@@ -87,10 +100,6 @@ function secretTest(redact: NonNullable<LoggerSettings['redact']>): (name: strin
   if (typeof redact === 'function') {
     // Where the test fails, the value stays hidden.
     return (name) => isRedactedName(name) || !!(quietly(() => redact(name) ?? false) ?? true);
-  }
-  const isName = (entry: unknown) => typeof entry === 'string' || entry instanceof RegExp;
-  if (!Array.isArray(redact) || !redact.every(isName)) {
-    throw new TypeError('redact must be a list of names, a function or false');
   }
   return (name) => {
     // A form nests its fields as `user[ssn]`.

@@ -13,12 +13,20 @@ import {
   type Tracer,
   trace,
 } from '@opentelemetry/api';
+import { DIAGNOSTICS } from '../../../core/diagnostics.js';
 import * as order from '../../../core/order.js';
 import { place } from '../../../core/placement.js';
-import { checkFunction } from '../../../core/settings.js';
+import { checkFunction, checkList, warnOfSettings } from '../../../core/settings.js';
 import type { HttpRequest, Next, Plugin } from '../../../core/types.js';
+import { watchBody } from '../../../core/watch-body.js';
 import { type Outcome, observe, quietly } from '../../../reporting/outcome.js';
-import { KNOWN_METHODS, labelFailure, labelRequest } from './span-attributes.js';
+import {
+  asSent,
+  isFaultOfReply,
+  KNOWN_METHODS,
+  labelFailure,
+  labelRequest,
+} from './span-attributes.js';
 
 export interface OpenTelemetrySettings {
   /** Default: the global provider's tracer `toroid`. */
@@ -38,8 +46,10 @@ interface TracedCall {
   /** How many exchanges have begun. */
   sent: number;
   over?: boolean;
-  /** Ends the span of a 2xx exchange, which waits to hear whether its body was any good. */
-  settle?: ((failure?: Failure) => void) | undefined;
+  /** The status of the latest exchange, if that failed after its headers. */
+  cutStatus?: number | undefined;
+  /** Ends the span of a good exchange, which waits to hear how its call has ended. */
+  settle?: ((ofCall?: Outcome) => void) | undefined;
 }
 
 /**
@@ -48,18 +58,15 @@ interface TracedCall {
  *
  * @example createClient([standard(), openTelemetry()])
  */
-export function openTelemetry({
-  tracer,
-  meter,
-  propagate = true,
-  methods = [],
-}: OpenTelemetrySettings = {}): Plugin[] {
-  if (tracer !== undefined) checkFunction('tracer.startSpan', tracer?.startSpan);
-  if (meter !== undefined) checkFunction('meter.createHistogram', meter?.createHistogram);
+export function openTelemetry(settings: OpenTelemetrySettings = {}): Plugin[] {
+  const { tracer, meter, propagate = true, methods = [] } = settings;
+  if (DIAGNOSTICS) checkSettings(settings);
   const known = [...KNOWN_METHODS, ...methods.map((method) => method.toUpperCase())];
   // A field of the request, which follows it to the client span as any plugin's own field would.
+  // It holds a function, since a span that is printed shows its exporter's settings.
   const slot = Symbol('openTelemetry');
-  const tracingOf = (request: HttpRequest) => request as object as Record<symbol, TracedCall>;
+  const tracingOf = (request: HttpRequest) =>
+    (request as object as Record<symbol, () => TracedCall>)[slot]?.();
   const histograms = new WeakMap<object, Histogram>();
 
   const startSpan: (...parts: Parameters<Tracer['startSpan']>) => Span | undefined = (...parts) =>
@@ -77,9 +84,10 @@ export function openTelemetry({
 
   function traceCall(request: HttpRequest, next: Next) {
     const { name, route } = labelRequest(request, known);
+    const { 'http.request.method': method, 'url.template': template } = route;
     const attributes = {
-      'http.request.method': route['http.request.method'],
-      'url.template': route['url.template'],
+      'http.request.method': method,
+      ...(!!template && { 'url.template': template }),
     };
     const span = startSpan(name, { kind: SpanKind.INTERNAL, attributes });
     const call: TracedCall = {
@@ -87,22 +95,26 @@ export function openTelemetry({
       // Moved to `wire`, this runs for each attempt.
       sent: request.attempt - 1,
     };
-    const traced = { ...request, [slot]: call };
+    const traced = { ...request, [slot]: () => call };
 
     return context.with(call.context, observe, undefined, traced, next, (outcome: Outcome) => {
       const failure = quietly(() => labelFailure(outcome));
-      const { route, detail } = labelRequest(outcome.request, known);
+      const { route, detail } = labelRequest(asSent(outcome), known);
       call.over = true;
-      call.settle?.(failure);
+      call.settle?.(outcome);
       const cache = outcome.response?.cache;
       const more = { ...route, ...detail, ...attributes, ...(cache && { 'toroid.cache': cache }) };
-      endSpan(span, { ...more, ...resultOf(outcome, failure) }, failure);
+      const status = outcome.response?.status ?? call.cutStatus;
+      endSpan(span, { ...more, ...resultOf(status, failure) }, failure);
     });
   }
 
   function traceExchange(request: HttpRequest, next: Next) {
-    const call = tracingOf(request)[slot] ?? { context: context.active(), sent: 0, over: true };
+    const call = tracingOf(request);
+    // The span of the call is missing where a plugin of the user's has replaced this one.
+    if (!call) return next(request);
     call.settle?.();
+    call.cutStatus = undefined;
     const { name, route, detail } = labelRequest(request, known);
     if (call.sent) detail['http.request.resend_count'] = call.sent;
     call.sent++;
@@ -111,22 +123,35 @@ export function openTelemetry({
     const span = startSpan(name, { kind: SpanKind.CLIENT, attributes, startTime }, call.context);
     const active = span ? trace.setSpan(call.context, span) : call.context;
     const traced = (propagate && quietly(() => withTraceHeaders(request, active))) || request;
+    // A body that is cut leaves an error with no reply, so its status is noted with the headers.
+    let seen: number | undefined;
+    const noteStatus = (_loaded: number, { status }: Response) => {
+      seen = status;
+    };
+    const watched = watchBody(traced, noteStatus, Infinity);
 
-    return context.with(active, observe, undefined, traced, next, (outcome: Outcome) => {
-      const end = (failure: Failure) => {
-        const result = resultOf(outcome, failure);
-        endSpan(span, result, failure, startTime + outcome.duration);
-        recordDuration(outcome.duration, { ...route, ...result });
+    return context.with(active, observe, undefined, watched, next, (outcome: Outcome) => {
+      const status = outcome.response?.status ?? seen ?? 0;
+      const end = (failure?: Failure) => {
+        const sent = labelRequest(asSent({ ...outcome, request }), known);
+        const result = { ...sent.route, ...resultOf(status, failure) };
+        endSpan(span, { ...sent.detail, ...result }, failure, startTime + outcome.duration);
+        recordDuration(outcome.duration, result);
       };
-      const status = outcome.response?.status ?? 0;
-      if (outcome.failed) end(quietly(() => labelFailure(outcome)));
-      else if (status >= 400) end({ type: `${status}` });
-      else if (call.over) end(undefined);
+      if (outcome.failed) {
+        call.cutStatus = seen;
+        end(quietly(() => labelFailure(outcome)));
+      } else if (status >= 400) end({ type: `${status}` });
+      else if (call.over) end();
       else {
         call.settle?.();
-        call.settle = (failure) => {
+        call.settle = (ofCall) => {
           call.settle = undefined;
-          end(failure);
+          end(
+            ofCall && isFaultOfReply(ofCall, status)
+              ? quietly(() => labelFailure(ofCall))
+              : undefined,
+          );
         };
       }
     });
@@ -135,9 +160,23 @@ export function openTelemetry({
   return [place(order.openTelemetry, [], traceCall), place(order.exchangeSpan, [], traceExchange)];
 }
 
-function resultOf({ response }: Outcome, failure: Failure): Attributes {
+function checkSettings(settings: OpenTelemetrySettings): void {
+  const { tracer, meter, methods = [] } = settings;
+  if (tracer !== undefined) checkFunction('tracer.startSpan', tracer?.startSpan);
+  if (meter !== undefined) checkFunction('meter.createHistogram', meter?.createHistogram);
+  checkList('methods', methods, 'string');
+  warnOfSettings('openTelemetry', settings, {
+    tracer: 'object',
+    meter: 'object',
+    propagate: 'boolean',
+    methods: 'object',
+  });
+}
+
+/** An opaque reply has the status 0, which is none. */
+function resultOf(status: number | undefined, failure: Failure): Attributes {
   return {
-    ...(response && { 'http.response.status_code': response.status }),
+    ...(status && { 'http.response.status_code': status }),
     ...(failure && { 'error.type': failure.type }),
   };
 }

@@ -1,7 +1,8 @@
 import type { Attributes } from '@opentelemetry/api';
-import { HttpError } from '../../../core/errors.js';
+import { HttpError, RedirectError } from '../../../core/errors.js';
 import type { HttpRequest } from '../../../core/types.js';
 import { parseUrl } from '../../../http/parse-url.js';
+import { isAbsolute, joinUrl, splitUrl, withoutSecrets } from '../../../http/url.js';
 import type { Outcome } from '../../../reporting/outcome.js';
 import { printableError } from '../../../reporting/printable-error.js';
 import { oneLine, redactor } from '../../../reporting/redact.js';
@@ -33,10 +34,12 @@ export interface RequestLabels {
 export function labelRequest(request: HttpRequest, knownMethods: readonly string[]): RequestLabels {
   const { method } = request;
   const known = knownMethods.includes(method);
-  const template = oneLine(request.template.replace(/^[a-z][\w+.-]*:\/\/[^/]*/i, '') || '/');
+  // A call with no template gets no label: its URL would make a name and a time series for each id.
+  const template =
+    request.template && oneLine(request.template.replace(/^[a-z][\w+.-]*:\/\/[^/]*/i, '') || '/');
   const route: Attributes = {
     'http.request.method': known ? method : '_OTHER',
-    'url.template': template,
+    ...(template && { 'url.template': template }),
   };
   const detail: Attributes = known ? {} : { 'http.request.method_original': oneLine(method) };
   // A router's fetch takes a bare path, which is no URL.
@@ -47,7 +50,22 @@ export function labelRequest(request: HttpRequest, knownMethods: readonly string
     route['server.port'] = Number(url.port) || (url.protocol === 'https:' ? 443 : 80);
   }
   detail['url.full'] = oneLine(redactor().url(url?.href ?? request.url));
-  return { name: `${known ? method : 'HTTP'} ${template}`, route, detail };
+  return { name: `${known ? method : 'HTTP'} ${template}`.trim(), route, detail };
+}
+
+/** The request of an outcome. Where the adapter completed its URL, the reply shows how. */
+export function asSent({ request, response }: Outcome): HttpRequest {
+  if (isAbsolute(request.url) || !response?.url || response.redirected) return request;
+  // The adapter's own query may hold secrets under any name.
+  return { ...request, url: joinUrl(withoutSecrets(response.url), [splitUrl(request.url)[1]], '') };
+}
+
+/**
+ * Whether the failure of a call is also one of its last exchange, which ended with a status below
+ * 400. The conventions leave such a span unset, unless its body or its redirect was no good.
+ */
+export function isFaultOfReply({ error }: Outcome, status: number): boolean {
+  return status < 300 ? !(error instanceof HttpError) : error instanceof RedirectError;
 }
 
 /** The `error.type` of a rejection, and a description unless the status says it all. */
@@ -57,5 +75,5 @@ export function labelFailure(outcome: Outcome): { type: string; message?: string
   if (!failed || aborted) return undefined;
   if (error instanceof HttpError) return { type: `${error.status}` };
   const { name, message } = printableError(outcome, redactor());
-  return { type: error instanceof Error ? name : '_OTHER', message };
+  return { type: Object(error).name ? name : '_OTHER', message };
 }

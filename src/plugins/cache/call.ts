@@ -1,0 +1,34 @@
+// All that the cache asks of a call's own state.
+import { asNewCall, clientOf, forbidResend } from '../../core/call-state.js';
+import { createResponse } from '../../core/create-response.js';
+import { NetworkError } from '../../core/errors.js';
+import { offered } from '../../core/placement.js';
+import type { HttpRequest, HttpResponse } from '../../core/types.js';
+import { FOR_THE_CACHE } from './conditions.js';
+
+/** Ends a call that may not be sent: as the Fetch standard's mode says, or RFC 9111's directive. */
+export function nothingStored(request: HttpRequest): HttpResponse {
+  // Another attempt would find no more.
+  forbidResend(request);
+  if (request.options.cache === 'only-if-cached') {
+    throw new NetworkError(request, 'no stored reply, and cache is only-if-cached');
+  }
+  return { ...createResponse(request, { status: 504 }), cache: 'miss' };
+}
+
+/**
+ * A request for the whole of the same resource, with nothing of its call's that can be aborted,
+ * called back or changed.
+ */
+export function detached(request: HttpRequest): HttpRequest {
+  const options = Object.entries(request.options).filter(
+    ([name]) => !/^(signal|stream|waitUntil|on(Up|Down)loadProgress)$/.test(name),
+  );
+  const headers = new Headers(request.headers);
+  for (const name of FOR_THE_CACHE) headers.delete(name);
+  return asNewCall({ ...request, headers, options: Object.fromEntries(options) });
+}
+
+export function usesXhr(request: HttpRequest): boolean {
+  return !!offered(clientOf(request), 'usesXhr');
+}
