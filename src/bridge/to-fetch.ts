@@ -1,60 +1,61 @@
 import type { Client } from '../core/client-types.js';
+import { definePlugin } from '../core/define-plugin.js';
+import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { NetworkError, RedirectError } from '../core/errors.js';
-import * as order from '../core/order.js';
-import { offered, type PlacedPlugin, place } from '../core/placement.js';
-import { checkFunction } from '../core/settings.js';
+import { offered, type PlacedPlugin } from '../core/placement.js';
+import { checkFunction, warnOfSettings } from '../core/settings.js';
 import type { HttpResponse, Plugin, StreamResponse } from '../core/types.js';
-import { isBody, isStream } from '../http/body.js';
+import { isStream } from '../http/body.js';
 import { relay } from '../util/streams.js';
-import { bodyOf } from './request-body.js';
-import { toResponse, withDataAsBody } from './to-response.js';
+import { optionsOf } from './call-options.js';
+import { hasLiveBodies, toResponse, withDataAsBody } from './to-response.js';
 
-/** What a `Request` holds besides its URL, method, headers, body and signal. */
-const REQUEST_OPTIONS = [
-  'cache',
-  'credentials',
-  'integrity',
-  'keepalive',
-  'mode',
-  'redirect',
-  'referrer',
-  'referrerPolicy',
-] as const;
+/** What `fetch` would ignore, but the core or an adapter acts on whichever plugins a client has. */
+const NOT_FOR_FETCH = ['fetch', 'stream', 'timeout', 'json', 'searchParams'];
 
 /**
  * A standard `fetch` that sends through a client's plugins, for any SDK that takes one. It resolves
- * for any status, streams the reply, and rejects with a `TypeError` on a network failure.
+ * for any status, streams the reply, and rejects with a `TypeError` on a network failure. The
+ * client's `timeout` limits the wait for the headers, so raise it for an SDK whose calls are slow.
  *
  * @example ky.create({ fetch: toFetch(client), retry: 0 })
  */
 export function toFetch(
   client: Client,
-): (input: string | URL | Request, init?: RequestInit) => Promise<Response> {
-  checkFunction("toFetch()'s client.use", client?.use);
+): (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
+export function toFetch(client: Client, settings?: unknown) {
+  if (DIAGNOSTICS) {
+    checkFunction("toFetch()'s client.use", client?.use);
+    warnOfSettings('toFetch', settings, {});
+  }
   const plain = client.use(
-    switchOff(order.validate, 'schema'),
-    switchOff(order.httpErrors, 'acceptStatus'),
-    switchOff(order.pathParams, 'params'),
-    place(order.defaults, [], keepBytes(client), { kind: undefined }),
+    switchOff('validate', 'schema'),
+    switchOff('httpErrors', 'acceptStatus'),
+    switchOff('pathParams', 'params'),
+    applyInit(client),
   );
-  const stream = !offered(client, 'usesXhr');
+  const stream = !offered(client, 'usesXhr') && hasLiveBodies();
 
-  return async function fetchThroughClient(input, init) {
-    // Workers pass a request on as `fetch(url, request)`.
-    const options = isRequest(init)
-      ? await optionsOf(init, {})
-      : await optionsOf(isRequest(input) ? input : undefined, init ?? {});
-    const fail = (error: unknown) => {
-      const isNetwork = error instanceof NetworkError || error instanceof RedirectError;
-      // Node's words, which SDKs look for.
-      throw isNetwork ? new TypeError('fetch failed', { cause: error }) : error;
-    };
+  return async function fetchThroughClient(input: string | URL | Request, init?: RequestInit) {
     const url = isRequest(input) ? input.url : `${input}`;
-    const reply = await plain.request(url, { ...options, stream }).catch(fail);
-    const { body } = reply;
-    const live = isStream(body) && { body: relay(body, (reader) => reader.read().catch(fail)) };
+    // Workers pass a request on as `fetch(url, request)`.
+    const { method, headers, body, signal, ...fetchInit } = await (isRequest(init)
+      ? optionsOf(init, {})
+      : optionsOf(isRequest(input) ? input : undefined, init ?? {}));
+    const reply = await plain
+      .request(url, { method, headers, body, signal, stream, fetchInit })
+      .catch(failAsFetch);
+    const live = isStream(reply.body) && {
+      body: relay(reply.body, (reader) => reader.read().catch(failAsFetch)),
+    };
     return toFetched({ ...reply, ...live } as StreamResponse);
   };
+}
+
+function failAsFetch(error: unknown): never {
+  const isNetwork = error instanceof NetworkError || error instanceof RedirectError;
+  // Node's words, which SDKs look for.
+  throw isNetwork ? new TypeError('fetch failed', { cause: error }) : error;
 }
 
 function isRequest(value: unknown): value is Request {
@@ -62,47 +63,33 @@ function isRequest(value: unknown): value is Request {
 }
 
 /** Takes the place of a built-in that `fetch` has nothing like. */
-function switchOff(kind: number, option: string): Plugin {
-  return place<Record<string, unknown>>(kind, [option], (request, next) => next(request));
-}
-
-/** The SDK reads the body itself, so no codec may spend time on it or fail on it. */
-function keepBytes(client: Client): Plugin {
-  const decodes = client.plugins.some((plugin: PlacedPlugin) =>
-    plugin.owns?.includes('responseType'),
+function switchOff(name: string, option: string): Plugin {
+  return definePlugin<Record<string, unknown>>({ name, options: [option] }, (request, next) =>
+    next(request),
   );
-  return (request, next) => {
-    const options = { ...request.options, ...(decodes && { responseType: 'bytes' }) };
-    return next({ ...request, options }).then(withDataAsBody);
-  };
 }
 
-async function optionsOf(request: Request | undefined, init: RequestInit): Promise<RequestInit> {
-  const options: Record<PropertyKey, unknown> = {};
-  if (request) {
-    // Only what was asked for, so that `defaults()` still counts and workerd meets no `cache`.
-    const blank = new Request('http://blank.invalid');
-    for (const name of REQUEST_OPTIONS) {
-      if (request[name] !== blank[name] && request[name] !== 'navigate') {
-        options[name] = request[name];
-      }
-    }
-    const { method, headers, signal } = request;
-    // In Node, a request's signal stops following its source once the request has been collected.
-    Object.assign(options, { method, headers, signal, [Symbol('request')]: request });
-  }
-  for (const [name, value] of Object.entries(init)) if (value !== undefined) options[name] = value;
+/**
+ * Lets the rest of an `init` through to the runtime's `fetch`, which takes what it knows. SDKs leave
+ * their own options in there, such as `retry` and `query`: none is checked, and none reaches a plugin
+ * that acts on that name.
+ */
+function applyInit(client: Client) {
+  const owned = client.plugins.flatMap((plugin: PlacedPlugin) => plugin.owns ?? []);
+  // The SDK reads the body itself, so no codec may spend time on it or fail on it.
+  const keepBytes = owned.includes('responseType') && { responseType: 'bytes' };
 
-  const { body } = init;
-  if (body == null) options.body = request && (await bodyOf(request));
-  // As the runtime would: Node streams an async iterable, and anything else becomes text.
-  else if (!isBody(body)) options.body = await bodyOf(asRequest(body));
-  return options;
-}
-
-function asRequest(body: BodyInit): Request {
-  const init = { method: 'POST', body, duplex: 'half' };
-  return new Request('http://blank.invalid', init);
+  return definePlugin<{ fetchInit?: RequestInit }>(
+    { name: 'toFetch', stage: { before: 'defaults' }, options: ['fetchInit'] },
+    (request, next) => {
+      const { fetchInit, ...own } = request.options;
+      const rest: Record<string, unknown> = { ...fetchInit };
+      for (const name of [...owned, ...NOT_FOR_FETCH]) delete rest[name];
+      // A URL that is no template makes no label for a span or a metric.
+      const options = { ...rest, ...own, ...keepBytes };
+      return next({ ...request, template: '', options }).then(withDataAsBody);
+    },
+  );
 }
 
 /** A `Response` with the fields that only `fetch` can set. */

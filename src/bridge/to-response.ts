@@ -1,8 +1,10 @@
-import { clientOf } from '../core/call-state.js';
-import { offered } from '../core/placement.js';
+import { writeJson } from '../bodies/write-json.js';
+import { offeredTo } from '../core/offered-to.js';
 import type { HttpResponse, StreamResponse } from '../core/types.js';
 import { isStream } from '../http/body.js';
 import { declaredSize } from '../http/body-size.js';
+import { decodeAs } from '../http/charset.js';
+import { looksEncoded } from '../http/content-coding.js';
 import { discard } from '../util/streams.js';
 import { leavesDeflateRaw } from '../util/zlib.js';
 
@@ -37,7 +39,13 @@ export function toResponse(response: HttpResponse | StreamResponse): Response {
   if (isEmpty) discard(body);
   // Servers send reason phrases that the constructor refuses.
   const reason = statusText.replace(/[^\t -~]/g, '');
-  return new Response(isEmpty ? null : body, { status, statusText: reason, headers });
+  const text = isStream(body) || hasLiveBodies() ? undefined : decodeAs(body, 'utf-8');
+  return new Response(isEmpty ? null : (text ?? body), { status, statusText: reason, headers });
+}
+
+/** React Native's `Response` has no `body`, and reads bytes back as Latin-1 text. */
+export function hasLiveBodies(): boolean {
+  return new Response(null).body !== undefined;
 }
 
 /** A reply that a plugin made from `data` alone gets that as its body: text as it is, else JSON. */
@@ -51,23 +59,19 @@ export function withDataAsBody<Reply extends HttpResponse | StreamResponse>(
   if (!headers.has('content-type')) {
     headers.set('content-type', isText ? 'text/plain;charset=UTF-8' : 'application/json');
   }
-  const bytes = new TextEncoder().encode(isText ? data : JSON.stringify(data));
+  const bytes = new TextEncoder().encode(isText ? data : writeJson(data));
   return { ...response, headers, body: bytes };
 }
 
 /** Runtimes keep `Content-Encoding` whether or not they have decoded the body. */
 function isStillEncoded(
   contentEncoding: string,
-  { body, request }: HttpResponse | StreamResponse,
+  { body, request, headers }: HttpResponse | StreamResponse,
 ): boolean {
   const coding = contentEncoding.toLowerCase();
   if (coding.match(/[^\s,]+/g)?.some((name) => !DECODED.includes(name))) return true;
-  if (isStream(body)) {
-    const inflates = offered(clientOf(request), 'inflates');
-    return coding === 'deflate' && leavesDeflateRaw() && !inflates;
-  }
-  // Each format has a mark of its own at the start.
-  const mark = ((body[0] ?? 0) << 8) | (body[1] ?? 0);
-  if (coding === 'deflate') return mark >> 8 === 0x78 && mark % 31 === 0;
-  return coding === 'zstd' && mark === 0x28b5;
+  if (!isStream(body)) return looksEncoded(headers, body);
+  // The runtimes that leave `deflate` raw undo one `gzip` or `br`, and nothing else.
+  if (!leavesDeflateRaw() || /^(gzip|br|identity)$/.test(coding)) return false;
+  return coding !== 'deflate' || !offeredTo(request, 'inflates');
 }

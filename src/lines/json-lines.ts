@@ -1,11 +1,15 @@
+import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { DecodeError } from '../core/errors.js';
+import { offeredTo } from '../core/offered-to.js';
 import { checkFunction, checkLimit } from '../core/settings.js';
 import type { HttpResponse } from '../core/types.js';
+import { isStream } from '../http/body.js';
+import { withEvidence } from './evidence.js';
 import { lineReader, MAX_ITEM_BYTES } from './line-reader.js';
 
 /** How JSON lines are read. */
 export interface JsonLinesSettings {
-  /** Reads one line. Default: `JSON.parse`. */
+  /** Reads one line. Default: the `parse` of the client's `json()`, or `JSON.parse`. */
   parse?: ((text: string) => unknown) | undefined;
   /** Further media types to read as JSON lines. */
   types?: readonly string[] | undefined;
@@ -18,18 +22,24 @@ export function isJsonLinesType(type: string): boolean {
   return /[/+](x-)?(nd-?json|jsonl|json-?lines|ldjson|stream\+json)(\+json)?$/.test(type);
 }
 
+/** What reads the JSON texts in a reply. */
+export function jsonParser({ request }: HttpResponse): (text: string) => unknown {
+  return offeredTo(request, 'parseJson') || JSON.parse;
+}
+
 export function checkJsonLinesSettings({ parse, maxLineBytes }: JsonLinesSettings): void {
-  if (parse !== undefined) checkFunction('parse', parse);
+  if (DIAGNOSTICS && parse !== undefined) checkFunction('parse', parse);
   if (maxLineBytes !== undefined) checkLimit('maxLineBytes', maxLineBytes, 1);
 }
 
-/** Takes a body chunk by chunk, then nothing for its end, and adds each line's value to `values`. */
+/** Takes a body chunk by chunk, then nothing for its end, and gives each line's value to `onValue`. */
 export function jsonLinesReader(
   response: HttpResponse,
-  values: unknown[],
+  onValue: (value: unknown) => void,
   charset: string | undefined,
-  { parse = JSON.parse, maxLineBytes = MAX_ITEM_BYTES }: JsonLinesSettings,
+  { parse: own, maxLineBytes = MAX_ITEM_BYTES }: JsonLinesSettings,
 ): (chunk?: Uint8Array) => void {
+  const parse = own ?? jsonParser(response);
   let count = 0;
   return lineReader(response, {
     charset,
@@ -40,14 +50,18 @@ export function jsonLinesReader(
         const end = text.indexOf('\n', start);
         // `trim` also takes a byte-order mark, which joined files have on later lines too.
         const line = text.slice(start, end).trim();
-        start = end + 1;
         count++;
         try {
-          if (line) values.push(parse(line));
+          if (line) onValue(parse(line));
         } catch {
+          // With the lines that came after it, since a server's error may take up several.
+          const held = isStream(response.body)
+            ? withEvidence(response, text.slice(start))
+            : response;
           // The parser's own error quotes the line.
-          throw new DecodeError(response, `line ${count} is not valid JSON`);
+          throw new DecodeError(held, `line ${count} is not valid JSON`);
         }
+        start = end + 1;
       }
       return count;
     },

@@ -1,5 +1,7 @@
-import { DecodeError, SizeLimitError } from '../core/errors.js';
+import { undecodable } from '../bodies/body-text.js';
+import { SizeLimitError } from '../core/errors.js';
 import type { HttpResponse } from '../core/types.js';
+import { looksEncoded } from '../http/content-coding.js';
 import { concatBytes } from '../util/streams.js';
 import { type LineDecoder, lineDecoder } from './line-decoder.js';
 
@@ -59,7 +61,7 @@ export function lineReader(
   function emit(text: string | undefined): void {
     // An early NUL is UTF-16 or UTF-32 read as something narrower.
     if (text === undefined || (!count && /^.?\0/.test(text))) {
-      throw new DecodeError(response, `line ${count + 1} fits no known encoding: set charset`);
+      throw undecodable(response, `line ${count + 1}`);
     }
     count = onLines(text);
   }
@@ -100,6 +102,7 @@ export function lineReader(
         start = start.length ? concatBytes([start, chunk], start.length + chunk.length) : chunk;
       // A byte-order mark has two bytes, or three in UTF-8.
       if (chunk && start.length < (start[0] === 0xef ? 3 : 2)) return;
+      if (looksEncoded(response.headers, start)) throw undecodable(response, 'the body');
       decoder = lineDecoder(start, response, charset);
       split(decoder.narrow(start), decoder);
     }

@@ -1,12 +1,12 @@
 import type { Client } from '../core/client-types.js';
+import { definePlugin } from '../core/define-plugin.js';
 import { RedirectError } from '../core/errors.js';
-import * as order from '../core/order.js';
-import { place } from '../core/placement.js';
 import type { CallOptions, HttpResponse } from '../core/types.js';
 import { mergeHeaders } from '../http/headers.js';
 import { resolveLink } from '../http/link.js';
+import { sentUrl } from '../http/redirect.js';
 import { joinUrl, originOf, splitUrl } from '../http/url.js';
-import { type Fields, toRecord } from '../http/url-encoding.js';
+import { type Fields, mergeFields, toRecord, withoutFields } from '../http/url-encoding.js';
 
 export type PageOptions = CallOptions & { query?: Fields | undefined; params?: object | undefined };
 
@@ -27,23 +27,25 @@ export function pageFetcher(client: Client, url: string, options: PageOptions): 
 
   // After pathParams, since a server's URL is no template. Before query, which adds the defaults.
   const pager = client.use(
-    place<PageOptions>(order.pathParams + 0.5, [], function goToPage(request, next) {
-      if (link === undefined) {
-        origins.add(originOf(request.url));
-        return next(request);
-      }
-      const [linkPath, linkQuery] = splitUrl(link);
-      const named = toRecord(linkQuery);
-      // What the URL still has is the base's query, and what the options have is from defaults().
-      const baseQuery = without(splitUrl(request.url)[1], named);
-      const defaults = Object.entries(toRecord(request.options.query));
-      const query = Object.fromEntries(defaults.filter(([name]) => !names(named, name)));
-      return next({
-        ...request,
-        url: joinUrl(linkPath, [linkQuery, baseQuery], ''),
-        options: request.options.query ? { ...request.options, query } : request.options,
-      } as typeof request);
-    }),
+    definePlugin<PageOptions>(
+      { name: 'paginate', stage: { after: 'pathParams' } },
+      (request, next) => {
+        if (link === undefined) {
+          origins.add(originOf(request.url));
+          return next(request);
+        }
+        const [linkPath, linkQuery] = splitUrl(link);
+        const named = toRecord(linkQuery);
+        // What the URL still has is the base's query, and what the options have is from defaults().
+        const baseQuery = without(splitUrl(request.url)[1], named);
+        const query = withoutFields(request.options.query ?? {}, (name) => names(named, name));
+        return next({
+          ...request,
+          url: joinUrl(linkPath, [linkQuery, baseQuery], ''),
+          options: request.options.query ? { ...request.options, query } : request.options,
+        } as typeof request);
+      },
+    ),
   );
 
   return {
@@ -51,7 +53,7 @@ export function pageFetcher(client: Client, url: string, options: PageOptions): 
       link = undefined;
       const merged = { ...options, ...changes };
       const query = toRecord(changes.query);
-      if (changes.query) merged.query = { ...toRecord(options.query), ...query };
+      if (changes.query) merged.query = mergeFields(options.query, changes.query);
       if (changes.params) merged.params = { ...options.params, ...changes.params };
       if (changes.headers) {
         merged.headers = Object.fromEntries(mergeHeaders([options.headers, changes.headers]));
@@ -66,9 +68,10 @@ export function pageFetcher(client: Client, url: string, options: PageOptions): 
       return pager.request(path, rest) as Promise<HttpResponse>;
     },
 
-    checkLink(target, { request, url: base }) {
+    checkLink(target, page) {
+      const { request, url: base } = page;
       // A plugin may have sent the call elsewhere, credentials and all. A redirect earns no trust.
-      if (!request.crossOrigin) origins.add(originOf(request.url));
+      if (!request.crossOrigin) origins.add(originOf(sentUrl(page)));
       const next = resolveLink(target, base);
       if (next === undefined || !/^(https?:\/\/[^/@]*)?\//.test(next)) {
         throw new RedirectError(request, 'the link to the next page is not a plain HTTP URL');

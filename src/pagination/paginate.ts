@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Client, OptionsArgument, ParamsFor } from '../core/client-types.js';
+import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { RedirectError } from '../core/errors.js';
 import type { PlacedPlugin } from '../core/placement.js';
 import { canResend } from '../core/resend.js';
@@ -7,8 +8,8 @@ import { checkCount, checkFunction } from '../core/settings.js';
 import { throwIfAborted } from '../core/signals.js';
 import type { CallOptions, HttpResponse, NoOptions } from '../core/types.js';
 import { linksFrom } from '../http/link.js';
-import { setBounded } from '../util/bounded-map.js';
 import { type PageOptions, pageFetcher } from './page-fetcher.js';
+import { pageTrail, toText } from './page-trail.js';
 
 type ItemOf<Data> = Data extends Iterable<infer Item> ? Item : unknown;
 
@@ -64,31 +65,38 @@ export async function* paginate(
   given: PaginateOptions<unknown, unknown, PageOptions> & PageOptions & { method?: string } = {},
 ): AsyncGenerator<unknown, void, undefined> {
   const { items = listedItems, next = nextLink, maxPages = Infinity, ...options } = given;
-  checkFunction('items', items);
-  checkFunction('next', next);
+  if (DIAGNOSTICS) {
+    checkFunction('items', items);
+    checkFunction('next', next);
+  }
   checkCount('maxPages', maxPages, 1);
   if (options.stream) throw new TypeError('Cannot send stream with paginate()');
   const first = (url as URL | undefined)?.href ?? url;
   if (typeof first !== 'string') throw new TypeError('Cannot send to this URL: use a string');
 
   const fetcher = pageFetcher(client, first, options);
-  const isRepeat = repeatFinder();
+  const trail = pageTrail();
   let page = await fetcher.withOptions();
-  isRepeat(page.request.url);
-  isRepeat(page.url);
+  trail.arriveAt(page.request.url, page.url);
 
   for (let count = 1; ; count++) {
-    const list = await items(page);
-    if (!(Symbol.iterator in Object(list)) || typeof list === 'string') {
+    const found = await items(page);
+    if (!(Symbol.iterator in Object(found)) || typeof found === 'string') {
       throw new TypeError('items must return a list');
     }
-    for (const item of list as Iterable<unknown>) {
+    const list = [...found];
+    trail.checkItems(list, page);
+    for (const item of list) {
       yield item;
       throwIfAborted(options.signal);
     }
     const step = count < maxPages && (await next(page));
     if (step == null || step === false || step === '') return;
 
+    const isLink = typeof step === 'string' || typeof (step as URL).href === 'string';
+    const place = isLink ? fetcher.checkLink(`${step}`, page) : fingerprint(step, client);
+    // A scroll or a log says that it is over by naming the same place again, with nothing in it.
+    if (!list.length && trail.isAt(place)) return;
     const { request } = page;
     if (!canResend({ ...request, method: options.method?.toUpperCase() ?? 'GET' })) {
       throw new RedirectError(
@@ -96,19 +104,13 @@ export async function* paginate(
         'no next page: the call was redirected or had a stream body',
       );
     }
-    const loop = () => new RedirectError(request, 'the next page is one that was read already');
-    if (typeof step === 'string' || typeof (step as URL).href === 'string') {
-      const link = fetcher.checkLink(`${step}`, page);
-      if (isRepeat(link)) throw loop();
-      page = await fetcher.atLink(link);
-      // Defaults or a redirect can lead a new link to an old page.
-      if (withoutFragment(page.url) !== withoutFragment(link) && isRepeat(page.url)) throw loop();
-    } else {
-      if (isRepeat(fingerprint(step, client))) throw loop();
-      page = await fetcher.withOptions(step as PageOptions);
-      const inUrl = Object.keys(step).every((name) => name === 'query' || name === 'params');
-      if (inUrl && isRepeat(page.url)) throw loop();
-    }
+    trail.checkPlace(place, page);
+    page = await (isLink ? fetcher.atLink(place) : fetcher.withOptions(step as PageOptions));
+    // Defaults or a redirect can lead a new link to an old page.
+    const isInUrl =
+      isLink || Object.keys(step).every((name) => name === 'query' || name === 'params');
+    if (isInUrl) trail.checkPlace(page.url, page);
+    trail.arriveAt(place, ...(isInUrl ? [page.url] : []));
   }
 }
 
@@ -133,29 +135,5 @@ function fingerprint(step: unknown, client: Client): string {
       'next must return a URL, options such as { query: { cursor } }, or nothing',
     );
   }
-  return JSON.stringify(step, (_name, value) => {
-    if (typeof value === 'bigint') return `${value}`;
-    return typeof value === 'object' && value?.[Symbol.iterator] ? [...value] : value;
-  }).replaceAll('#', '%23');
-}
-
-function withoutFragment(url: string): string {
-  return url.split('#', 1)[0] as string;
-}
-
-const REMEMBERED_PAGES = 10_000;
-
-/** Tells whether it has been given this URL before, in bounded memory. */
-function repeatFinder(): (url: string) => boolean {
-  const recent = new Map<string, true>();
-  let count = 0;
-  let landmark: string | undefined;
-  return (url) => {
-    const key = withoutFragment(url);
-    if (recent.has(key) || key === landmark) return true;
-    setBounded(recent, key, true, REMEMBERED_PAGES);
-    // Brent's method finds the loops that are too long to remember.
-    if (Number.isInteger(Math.log2(++count))) landmark = key;
-    return false;
-  };
+  return toText(step).replaceAll('#', '%23');
 }

@@ -1,8 +1,11 @@
 import { createParser } from 'eventsource-parser';
-import { DecodeError, SizeLimitError } from '../core/errors.js';
+import { DecodeError, NetworkError, SizeLimitError } from '../core/errors.js';
 import type { HttpResponse } from '../core/types.js';
+import { withEvidence } from '../lines/evidence.js';
+import { jsonParser } from '../lines/json-lines.js';
 import { lineReader } from '../lines/line-reader.js';
-import type { ItemParser } from './stream-items.js';
+import type { ItemCheck } from './item-check.js';
+import type { Connection } from './stream-items.js';
 
 /** One server-sent event. */
 export interface ServerEvent<Data = string> {
@@ -24,24 +27,30 @@ export interface StreamPosition {
   count: number;
 }
 
+/** A comment, a `retry:` or padding, with which a whole stream may end. */
+const NO_PART_OF_EVENT = /^(:|retry:|\s*$)/;
+
 export interface EventReading {
   charset: string | undefined;
   limit: number;
   until: string | undefined;
-  /** Whether `data` is JSON. */
-  json: boolean;
+  /** With this, `data` is JSON. */
+  check: ItemCheck | undefined;
 }
 
-/** Reads the events of one connection. An event that the end of the body cuts short is dropped. */
+/** Reads the events of one connection. A body that ends in the middle of one is a `NetworkError`. */
 export function eventParser(
   response: HttpResponse,
   position: StreamPosition,
-  { charset, limit, until, json }: EventReading,
-): ItemParser<ServerEvent<unknown>> {
+  { charset, limit, until, check }: EventReading,
+): Connection<ServerEvent<unknown>> {
   let lineCount = 0;
   /** The bytes in the lines of the unfinished event. */
   let size = 0;
+  /** Whether an event has begun that no blank line has ended. */
+  let inEvent = false;
   let ended = false;
+  let checkedCount = position.count;
 
   const parser = createParser({
     onId(id) {
@@ -54,21 +63,30 @@ export function eventParser(
       events.done ||= data === until;
       if (events.done || ended) return;
       position.count++;
-      events.items.push({
-        event,
-        data: json ? parseData(data) : data,
-        id: position.id || undefined,
-      });
+      events.items.push({ event, data, id: position.id || undefined });
     },
   });
 
-  function parseData(data: string): unknown {
+  const parseJson = jsonParser(response);
+
+  function checkEvent(event: ServerEvent<unknown>, check: ItemCheck) {
+    const text = event.data as string;
+    const holding = (value?: unknown) => {
+      const held = withEvidence(response, text, value);
+      return { ...held, data: { ...event, data: held.data } };
+    };
+    let value: unknown;
+    checkedCount++;
     try {
-      return data ? JSON.parse(data) : undefined;
+      if (text) value = parseJson(text);
     } catch {
       // The parser's own error quotes the data.
-      throw new DecodeError(response, `event ${position.count} is not valid JSON`);
+      const hint = event.event === 'error' ? ": the server's error is in response.data" : '';
+      throw new DecodeError(holding(), `event ${checkedCount} is not valid JSON${hint}`);
     }
+    const withData = (data: unknown) => ({ event: event.event, data, id: event.id });
+    const output = check(value, holding);
+    return output instanceof Promise ? output.then(withData) : withData(output);
   }
 
   // The parser's own limit counts only data, and millions of empty data lines fill the heap first.
@@ -76,6 +94,7 @@ export function eventParser(
     // Comments between events keep the connection alive, and are not kept.
     if (!line || (!size && line[0] === ':')) size = 0;
     else size += /[^\0-\x7f]/.test(line) ? new TextEncoder().encode(line).length : line.length;
+    inEvent = !!line && (inEvent || !NO_PART_OF_EVENT.test(line));
     if (size > limit) {
       const reason = `event ${position.count + 1} is over the maxEventBytes of ${limit} bytes`;
       throw new SizeLimitError(response.request, reason);
@@ -96,21 +115,28 @@ export function eventParser(
     return lineCount;
   }
 
-  /** Some servers close the stream after the `until` data, without the blank line that ends it. */
-  function findUntil(): void {
+  function endBody(): void {
     ended = true;
+    let isCut = true;
     try {
       read();
+      isCut = inEvent;
+      // Some servers close the stream after the `until` data, without the blank line that ends it.
       parser.feed('\n');
-    } catch {
-      // The body ends inside a character.
+    } catch (error) {
+      // A cut inside a character is a cut. But bytes with no line in them may be no text at all.
+      if (!lineCount && response.headers.has('content-encoding')) throw error;
     }
+    if (isCut)
+      throw new NetworkError(response.request, 'the stream ended in the middle of an event');
   }
 
   const read = lineReader(response, { charset, limit, limitName: 'maxEventBytes', onLines });
-  const events: ItemParser<ServerEvent<unknown>> = {
+  const events: Connection<ServerEvent<unknown>> = {
+    response,
+    check: check && ((event) => checkEvent(event, check)),
     items: [],
-    read: (chunk) => (chunk ? read(chunk) : findUntil()),
+    read: (chunk) => (chunk ? read(chunk) : endBody()),
   };
   return events;
 }

@@ -1,11 +1,13 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { extraTypes } from '../bodies/extra-types.js';
 import type { Client, OptionsArgument, ParamsFor } from '../core/client-types.js';
+import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { DecodeError, HttpError } from '../core/errors.js';
+import { warnOfSettings } from '../core/settings.js';
 import type { CallOptions, HttpResponse } from '../core/types.js';
 import { mergeHeaders } from '../http/headers.js';
 import { mediaType } from '../http/media-type.js';
-import { discard } from '../util/streams.js';
+import { readWrongBody } from './wrong-body.js';
 
 /** The options that every stream of items adds to those of its client. */
 export interface StreamOptions<Data = unknown> extends Omit<CallOptions, 'stream'> {
@@ -35,6 +37,8 @@ export type UncheckedArgument<Own, Data> = [
 ];
 
 export interface StreamFormat {
+  /** The function that reads it. */
+  reader: string;
   /** What the body should be, for the error. */
   name: string;
   /** The `Accept` header, unless the call has its own. */
@@ -48,7 +52,9 @@ export async function openStream(
   url: string | URL,
   { schema, charset, types, ...options }: StreamOptions,
   format: StreamFormat,
+  closed: AbortSignal,
 ): Promise<HttpResponse> {
+  if (DIAGNOSTICS) warnOfSettings(format.reader, { charset }, { charset: 'string' });
   const known = extraTypes(types);
   const headers = Object.fromEntries(mergeHeaders([{ accept: format.accept }, options.headers]));
   const live = await client.request(url, { ...options, headers, stream: true });
@@ -61,7 +67,9 @@ export async function openStream(
   const response = live as unknown as HttpResponse;
   const type = mediaType(response.headers.get('content-type'));
   if (response.status === 204 || format.takes(type) || known.includes(type)) return response;
-  discard(response.body);
   const found = type ? `is ${type.slice(0, 100)}` : 'is missing';
-  throw new DecodeError(response, `expected ${format.name}, but the content type ${found}`);
+  throw new DecodeError(
+    await readWrongBody(response, charset, closed),
+    `expected ${format.name}, but the content type ${found}`,
+  );
 }

@@ -1,6 +1,7 @@
+import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { HttpError, ToroidError } from '../core/errors.js';
-import { checkCount, checkNumber } from '../core/settings.js';
-import { parseRetryAfter } from '../http/retry-after.js';
+import { checkCount, checkNumber, warnOfSettings } from '../core/settings.js';
+import { serverWait } from '../http/retry-after.js';
 
 export interface ReconnectSettings {
   /** How many reconnects in a row may fail before the stream does. Default: 10. */
@@ -19,6 +20,13 @@ const LEAST_DELAY = 100;
 export function reconnectPolicy(given: ReconnectSettings | number | boolean): ReconnectPolicy {
   const settings =
     typeof given === 'object' ? given : given === true ? {} : { retries: given || 0 };
+  if (DIAGNOSTICS) {
+    warnOfSettings('reconnect', settings, {
+      retries: 'number',
+      delay: 'number',
+      maxDelay: 'number',
+    });
+  }
   const { retries = 10, delay = 1000, maxDelay = 30_000 } = settings;
   checkCount('reconnect.retries', retries);
   checkNumber('reconnect.delay', delay);
@@ -45,6 +53,6 @@ export function reconnectDelay(
   const least = Math.max(asked ?? delay, Math.min(delay, LEAST_DELAY), 1);
   // The random part keeps the clients of a server that was down from all coming back at once.
   const backoff = Math.min(least * 2 ** failures, maxDelay) * (1 - Math.random() / 4);
-  const header = error instanceof HttpError ? error.response.headers.get('retry-after') : null;
-  return Math.max(least, backoff, parseRetryAfter(header) ?? 0);
+  const wait = error instanceof HttpError ? serverWait(error.response) : 0;
+  return Math.max(least, backoff, wait ?? 0);
 }

@@ -1,21 +1,23 @@
 import type { Client } from '../core/client-types.js';
+import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { NetworkError, type ToroidError } from '../core/errors.js';
 import { canResend } from '../core/resend.js';
-import { checkSchema } from '../core/schema.js';
 import { checkLimit } from '../core/settings.js';
 import { sleep } from '../core/signals.js';
 import type { HttpRequest, NoOptions } from '../core/types.js';
 import { mergeHeaders } from '../http/headers.js';
 import { MAX_ITEM_BYTES } from '../lines/line-reader.js';
 import { eventParser, type ServerEvent, type StreamPosition } from './event-parser.js';
+import { itemCheck } from './item-check.js';
 import {
   openStream,
   type StreamArgument,
+  type StreamFormat,
   type StreamOptions,
   type UncheckedArgument,
 } from './open-stream.js';
 import { isPassing, type ReconnectSettings, reconnectDelay, reconnectPolicy } from './reconnect.js';
-import { eachItem, readBatches } from './stream-items.js';
+import { type Connections, eachItem } from './stream-items.js';
 
 export interface StreamEventsOptions<Data = unknown> extends StreamOptions<Data> {
   /**
@@ -23,11 +25,21 @@ export interface StreamEventsOptions<Data = unknown> extends StreamOptions<Data>
    * of `retries`. Default: `true` for GET, else `false`.
    */
   reconnect?: ReconnectSettings | number | boolean | undefined;
-  /** Ends the stream at the event with this data, which is not handed out. */
+  /**
+   * Ends the stream at the event with this data, which is not handed out. A stream that ends for good
+   * before it is a `NetworkError`.
+   */
   until?: string | undefined;
   /** The most bytes in one event, or `false` for no limit. Default: 16 MiB. */
   maxEventBytes?: number | false | undefined;
 }
+
+const EVENTS: StreamFormat = {
+  reader: 'streamEvents',
+  name: 'text/event-stream',
+  accept: 'text/event-stream',
+  takes: (type) => type === 'text/event-stream',
+};
 
 /** A connection that stays open for this many milliseconds has worked, even with no event. */
 const HEALTHY_AFTER = 5000;
@@ -54,22 +66,23 @@ export function streamEvents(
   url: string | URL,
   options: StreamEventsOptions = {},
 ): AsyncIterableIterator<ServerEvent<unknown>> {
-  return eachItem((closed) => readEvents(client, url, options, closed), options?.signal);
+  return eachItem((closed) => connect(client, url, options, closed), options?.signal);
 }
 
-async function* readEvents(
+async function* connect(
   client: Client,
   url: string | URL,
   { reconnect, until, maxEventBytes = MAX_ITEM_BYTES, ...call }: StreamEventsOptions,
   closed: AbortSignal,
-): AsyncGenerator<ServerEvent<unknown>[], void> {
+): Connections<ServerEvent<unknown>> {
   const { schema, charset } = call;
   const method = call.method?.toUpperCase() ?? 'GET';
   const policy = reconnectPolicy(reconnect ?? method === 'GET');
   checkLimit('maxEventBytes', maxEventBytes, 1);
-  if (schema !== undefined) checkSchema(schema);
-  if (until !== undefined && typeof until !== 'string') throw new TypeError('until must be text');
-  const reading = { charset, limit: maxEventBytes || Infinity, until, json: !!schema };
+  const check = schema === undefined ? undefined : itemCheck(client, schema);
+  if (DIAGNOSTICS && until !== undefined && typeof until !== 'string')
+    throw new TypeError('until must be text');
+  const reading = { charset, limit: maxEventBytes || Infinity, until, check };
   const position: StreamPosition = { count: 0 };
   let sent: HttpRequest | undefined;
 
@@ -81,21 +94,12 @@ async function* readEvents(
     let opened = Infinity;
     let error: ToroidError | undefined;
     try {
-      const response = await openStream(
-        client,
-        url,
-        { ...call, headers },
-        {
-          name: 'text/event-stream',
-          accept: 'text/event-stream',
-          takes: (type) => type === 'text/event-stream',
-        },
-      );
+      const response = await openStream(client, url, { ...call, headers }, EVENTS, closed);
       sent = response.request;
       opened = Date.now();
-      const parser = eventParser(response, position, reading);
-      yield* readBatches(response, parser, closed, schema, 'data');
-      if (parser.done || response.status === 204) return;
+      const connection = eventParser(response, position, reading);
+      yield connection;
+      if (connection.done || response.status === 204) return;
     } catch (thrown) {
       // A stream that never opened has had its retries from retry().
       if (!sent || !isPassing(thrown)) throw thrown;

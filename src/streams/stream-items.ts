@@ -1,119 +1,137 @@
-import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { ValidationError } from '../core/errors.js';
-import { abortReason, onAbort, throwIfAborted } from '../core/signals.js';
+import { ToroidError } from '../core/errors.js';
+import { abortReason, onAbort } from '../core/signals.js';
 import type { HttpResponse } from '../core/types.js';
 
-/** Turns the chunks of one body into items. */
-export interface ItemParser<Item> {
+/** One live reply, and how its chunks become items. */
+export interface Connection<Item> {
+  response: HttpResponse;
   /** Takes a chunk, or nothing at the end of the body, and adds to `items`. */
   read(chunk?: Uint8Array): void;
   items: Item[];
-  /** The parser has seen the last item, whatever else the body holds. */
+  /** The last item has come, whatever else the body holds. */
   done?: boolean;
+  /** What to hand out for an item. It throws for one that is bad. */
+  check?: ((item: Item) => Item | Promise<Item>) | undefined;
 }
 
 /**
- * The items of a live reply, in one batch for each chunk. The items before a bad one come first,
- * and then the error. `schema` checks each item, or its `field`.
+ * Yields each connection of a stream. It is resumed once all items of that one have been handed
+ * out, with a throw if the connection ended in an error.
  */
-export async function* readBatches<Item>(
-  response: HttpResponse,
-  parser: ItemParser<Item>,
-  closed: AbortSignal,
-  schema: StandardSchemaV1 | undefined,
-  field?: keyof Item,
-): AsyncGenerator<Item[], void> {
-  const reader = (response.body as unknown as ReadableStream<Uint8Array>).getReader();
-  const cancel = () => {
-    reader.cancel().catch(() => {});
-  };
-  let unlink: (() => void) | undefined;
-  try {
-    unlink = onAbort(closed, cancel);
-    for (let ended = false; !ended && !parser.done; ) {
-      const { value, done } = await reader.read();
-      throwIfAborted(closed);
-      ended = done;
-      let failure: unknown;
-      try {
-        parser.read(value);
-      } catch (error) {
-        if (!parser.done) failure = error;
-      }
-      const batch = parser.items.splice(0);
-      for (let index = 0; schema && index < batch.length; index++) {
-        const item = batch[index] as Item;
-        // Not `applySchema`, which would cost each item two promises.
-        let result = schema['~standard'].validate(field ? item[field] : item);
-        if ('then' in result) result = await result;
-        if (result.issues) {
-          failure = new ValidationError(response.request, result.issues, response);
-          batch.length = index;
-        } else if (field) item[field] = result.value as never;
-        else batch[index] = result.value as Item;
-      }
-      if (batch.length) yield batch;
-      if (failure) throw failure;
-    }
-  } finally {
-    unlink?.();
-    cancel();
-  }
-}
+export type Connections<Item> = AsyncGenerator<Connection<Item>, void>;
 
 /**
- * Hands out the items of batches one by one. A generator would cost each item several promises,
- * and could not be closed while it waits. `closed` aborts on `return()` and with `signal`.
+ * Hands out the items of one connection after another. A generator would cost each item several
+ * promises, and could not be closed while it waits. `closed` aborts on `return()` and with `signal`.
  */
 export function eachItem<Item>(
-  read: (closed: AbortSignal) => AsyncGenerator<Item[], void>,
+  connect: (closed: AbortSignal) => Connections<Item>,
   signal: AbortSignal | null | undefined,
 ): AsyncIterableIterator<Item> {
   const controller = new AbortController();
-  const batches = read(controller.signal);
+  const connections = connect(controller.signal);
+  let connection: Connection<Item> | undefined;
+  let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
+  /** What ended the connection. The items before it come first. */
+  let ending: { error: unknown } | 'cleanly' | undefined;
   let batch: Item[] = [];
   let index = 0;
+  let closed = false;
   let finished = false;
   let unlink: (() => void) | undefined;
   let waiting: Promise<IteratorResult<Item>> | undefined;
 
+  function hangUp(): void {
+    reader?.cancel().catch(() => {});
+  }
+
   function close(): void {
+    closed = true;
     batch = [];
     unlink?.();
+    hangUp();
     controller.abort();
   }
 
   function finish(): IteratorResult<Item> {
     finished = true;
-    waiting = undefined;
     close();
     return { done: true, value: undefined };
   }
 
-  function take({ done, value }: IteratorResult<Item[], void>): IteratorResult<Item> {
-    if (finished || done || signal?.aborted) return end();
-    waiting = undefined;
-    batch = value;
-    index = 1;
-    return { done: false, value: value[0] as Item };
+  async function nextConnection(): Promise<void> {
+    const step = await (typeof ending === 'object'
+      ? connections.throw(ending.error)
+      : connections.next());
+    ending = undefined;
+    connection = step.value ?? undefined;
+    reader = (connection?.response.body as ReadableStream | undefined)?.getReader();
   }
 
-  function end(failure?: { error: unknown }): IteratorResult<Item> {
-    const returned = finished;
+  /** Reads until there is an item to hand out, or the stream is over. */
+  async function refill(): Promise<IteratorResult<Item>> {
+    let failure: { error: unknown } | undefined;
+    try {
+      do {
+        if (!connection || ending) await nextConnection();
+        if (!connection || !reader || closed) break;
+        try {
+          const { value } = await reader.read();
+          if (closed) break;
+          connection.read(value);
+          if (!value) ending = 'cleanly';
+        } catch (error) {
+          // As for a call: an error made in a timer or a callback has no frame of the caller.
+          if (error instanceof ToroidError)
+            error.stack += `${new Error().stack}`.replace(/^Error/, '');
+          ending = { error };
+        }
+        if (connection.done) ending = 'cleanly';
+
+        const { items, check } = connection;
+        connection.items = [];
+        for (let checked = 0; check && checked < items.length; checked++) {
+          try {
+            const item = check(items[checked] as Item);
+            items[checked] = item instanceof Promise ? await item : item;
+          } catch (error) {
+            ending = { error };
+            items.length = checked;
+          }
+        }
+        if (ending) hangUp();
+        if (items.length && !closed) {
+          waiting = undefined;
+          batch = items;
+          index = 1;
+          return { done: false, value: items[0] as Item };
+        }
+      } while (!closed);
+    } catch (error) {
+      failure = { error };
+    }
+
+    waiting = undefined;
+    const hadReturned = finished;
     const result = finish();
-    if (returned) return result;
+    if (hadReturned) return result;
     if (signal?.aborted) throw abortReason(signal);
     if (failure) throw failure.error;
     return result;
   }
-  const fail = (error: unknown) => end({ error });
 
   function next(): Promise<IteratorResult<Item>> {
-    if (index < batch.length)
+    if (index < batch.length) {
       return Promise.resolve({ done: false, value: batch[index++] as Item });
+    }
     if (waiting) return waiting.then(next, next);
-    if (signal && !signal.aborted && !finished) unlink ??= onAbort(signal, close);
-    waiting = batches.next().then(take, fail);
+    if (finished) return Promise.resolve(finish());
+    if (signal?.aborted) {
+      finish();
+      return Promise.reject(abortReason(signal));
+    }
+    if (signal) unlink ??= onAbort(signal, close);
+    waiting = refill();
     return waiting;
   }
 
@@ -121,7 +139,7 @@ export function eachItem<Item>(
     next,
     async return() {
       const result = finish();
-      await batches.return();
+      await connections.return();
       return result;
     },
     [Symbol.asyncIterator]() {

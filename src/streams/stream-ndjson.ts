@@ -1,5 +1,4 @@
 import type { Client } from '../core/client-types.js';
-import { checkSchema } from '../core/schema.js';
 import type { NoOptions } from '../core/types.js';
 import {
   checkJsonLinesSettings,
@@ -7,17 +6,27 @@ import {
   type JsonLinesSettings,
   jsonLinesReader,
 } from '../lines/json-lines.js';
+import { itemCheck } from './item-check.js';
 import {
   openStream,
   type StreamArgument,
+  type StreamFormat,
   type StreamOptions,
   type UncheckedArgument,
 } from './open-stream.js';
-import { eachItem, readBatches } from './stream-items.js';
+import { type Connection, eachItem } from './stream-items.js';
 
 export interface StreamNdjsonOptions<Data = unknown>
   extends StreamOptions<Data>,
     JsonLinesSettings {}
+
+const JSON_LINES: StreamFormat = {
+  reader: 'streamNdjson',
+  name: 'JSON lines',
+  accept: 'application/x-ndjson, application/jsonl, */*;q=0.1',
+  // Many APIs label their lines as JSON, and file servers as text or bytes.
+  takes: (type) => isJsonLinesType(type) || /^$|[/+]json$|^text\/plain$|octet-stream$/.test(type),
+};
 
 /**
  * The values of a JSON lines reply, as they arrive. The request is sent when the loop starts, and
@@ -41,19 +50,19 @@ export function streamNdjson(
   url: string | URL,
   options: StreamNdjsonOptions = {},
 ): AsyncIterableIterator<unknown> {
-  return eachItem(async function* readLines(closed) {
+  return eachItem(async function* connect(closed) {
     const { parse, maxLineBytes, ...call } = options;
     checkJsonLinesSettings(options);
-    if (call.schema !== undefined) checkSchema(call.schema);
-    const response = await openStream(client, url, call, {
-      name: 'JSON lines',
-      accept: 'application/x-ndjson, application/jsonl, */*;q=0.1',
-      // Many APIs label their lines as JSON, and file servers as text or bytes.
-      takes: (type) =>
-        isJsonLinesType(type) || /^$|[/+]json$|^text\/plain$|octet-stream$/.test(type),
-    });
-    const items: unknown[] = [];
-    const read = jsonLinesReader(response, items, call.charset, options);
-    yield* readBatches(response, { read, items }, closed, call.schema);
+    const check = call.schema === undefined ? undefined : itemCheck(client, call.schema);
+    const response = await openStream(client, url, call, JSON_LINES, closed);
+    const add = (value: unknown) => connection.items.push(value);
+    const holding = (data: unknown) => ({ ...response, body: new Uint8Array(), data });
+    const connection: Connection<unknown> = {
+      response,
+      items: [],
+      read: jsonLinesReader(response, add, call.charset, options),
+      check: check && ((value) => check(value, holding)),
+    };
+    yield connection;
   }, options?.signal);
 }

@@ -1,4 +1,5 @@
 import ky from 'ky';
+import { ofetch } from 'ofetch';
 import createOpenApiClient from 'openapi-fetch';
 import {
   createClient,
@@ -7,11 +8,13 @@ import {
   fetchAdapter,
   hooks,
   standard,
+  timeout,
   toFetch,
 } from 'toroid';
 import { cache } from 'toroid/cache';
 import { mockAdapter } from 'toroid/testing';
-import { describe, expect, test, vi } from 'vitest';
+import { up } from 'up-fetch';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { encode, failure, readText, streamOf } from '../support/helpers.js';
 import { inBrowser, inPage, runtime } from '../support/runtime.js';
 import { serve } from '../support/server.js';
@@ -155,6 +158,82 @@ describe('input', () => {
   });
 });
 
+describe('arguments', () => {
+  test('are taken at the call, so a loop may change one URL, Headers and buffer', async () => {
+    const { server, send } = await setUp({ echo: true });
+    const [url, headers, body] = [new URL(server.url), new Headers(), new Uint8Array(1)];
+    const init = { method: 'POST', headers, body };
+    const calls = ['1', '2', '3'].map((page) => {
+      url.search = page;
+      headers.set('x-page', page);
+      body.set(encode(page));
+      return send(url, init).then((response) => response.json());
+    });
+    const seen = await Promise.all(calls);
+    expect(seen.map((one) => one.url + one.headers['x-page'] + atob(one.base64))).toEqual([
+      '?111',
+      '?222',
+      '?333',
+    ]);
+  });
+
+  test.runIf(real).each([URLSearchParams, FormData])('so is a form: %#', async (Form) => {
+    const { server, send } = await setUp({});
+    const body = new Form();
+    body.set('page', 'first');
+    const call = send('/', { method: 'POST', body });
+    body.set('page', 'second');
+    await call;
+    expect((await server.requests())[0].text).toContain('first');
+  });
+
+  test("so are a Request's headers, and what an init inherits", async () => {
+    const { server, send } = await setUp({ echo: true });
+    const request = new Request(server.url, { headers: { 'x-page': '1' } });
+    const call = send(request, Object.create({ method: 'DELETE' }));
+    request.headers.set('x-page', '2');
+    expect(await (await call).json()).toMatchObject({
+      method: 'DELETE',
+      headers: { 'x-page': '1' },
+    });
+  });
+
+  test("an SDK's own options steer nothing, and are no error and no warning", async () => {
+    const warn = vi.spyOn(console, 'warn');
+    onTestFinished(() => warn.mockRestore());
+    const { server, send } = await setUp([{ status: 503 }, { delay: 20, echo: true }]);
+    const fetch = vi.fn();
+    const own = { fetch, retry: false, timeout: 1, query: { a: 1 }, json: 1, sizeLimit: 1 };
+    const foreign = { baseURL: '/', data: 1, params: { a: 1 }, form: {}, adapter: 'x', odd: 1 };
+    const response = await send('/', { method: 'PUT', ...own, ...foreign, stream: false });
+    expect(await response.json()).toMatchObject({ url: '/', base64: '' });
+    expect((await send('/', { method: 'POST', odd: 1 })).status).toBe(200);
+    expect([(await server.requests()).length, fetch.mock.calls, warn.mock.calls]).toEqual([
+      3,
+      [],
+      [],
+    ]);
+  });
+
+  test('observers get no template', async () => {
+    const beforeRequest = vi.fn();
+    await (await setUp({}, hooks({ beforeRequest }))).send('/users/12345');
+    expect(beforeRequest.mock.calls[0][0].template).toBe('');
+  });
+});
+
+test('a completion of 31 s outlasts the default timeout, but not one that is raised', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  const slow = () =>
+    new Promise((resolve) => setTimeout(() => resolve(new Response('ok')), 31_000));
+  const client = createClient([standard()], { adapter: fetchAdapter(slow) });
+  const complete = (on) => toFetch(on)('https://api.test/chat', { method: 'POST' });
+  const calls = Promise.all([failure(complete(client)), complete(client.use(timeout(false)))]);
+  await vi.advanceTimersByTimeAsync(31_000);
+  expect(await calls).toMatchObject([{ name: 'TimeoutError' }, { status: 200 }]);
+});
+
 describe('output', () => {
   test.each([200, 404, 500])('a %i resolves with its bytes, even broken JSON', async (status) => {
     const { send } = await setUp({
@@ -266,6 +345,18 @@ describe('under other libraries', () => {
       data: { reason: 'none' },
     });
     expect((await failure(api.get('reset'))).name).toBe('NetworkError');
+  });
+
+  test('up-fetch and ofetch send their query once, and get retries', async () => {
+    const viaUp = await setUp(script);
+    const api = up(viaUp.send, () => ({ baseUrl: viaUp.server.url }));
+    const put = { method: 'PUT', body: { a: 1 } };
+    const expected = { ...sent, url: '/users/7?b=2' };
+    expect(await api('/users/7', { ...put, params: { b: 2 } })).toMatchObject(expected);
+
+    const { server, send } = await setUp(script);
+    const other = ofetch.create({ baseURL: server.url, retry: 0 }, { fetch: send });
+    expect(await other('/users/7', { ...put, query: { b: 2 } })).toMatchObject(expected);
   });
 
   test('openapi-fetch gets retries, data and errors', async () => {

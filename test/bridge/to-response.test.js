@@ -1,6 +1,6 @@
 import { compress, createClient, createResponse, standard, toResponse } from 'toroid';
 import { expect, test } from 'vitest';
-import { failure } from '../support/helpers.js';
+import { failure, streamOf } from '../support/helpers.js';
 import { inPage, runtime } from '../support/runtime.js';
 import { serve } from '../support/server.js';
 
@@ -82,3 +82,19 @@ test('a reply that is only data gets it as its body', async () => {
   expect(response.headers.get('content-type')).toBe('application/json');
   expect([await response.json(), await made({ data: 'é' }).text()]).toEqual([{ id: 7 }, 'é']);
 });
+
+test.each([false, true])(
+  'with stream: %s, two codings are named while they are on',
+  async (stream) => {
+    const gzip = (body) => body.pipeThrough(new CompressionStream('gzip'));
+    const body = new Uint8Array(await new Response(gzip(streamOf('plain'))).arrayBuffer());
+    const { url } = await serve({
+      body,
+      compress: 'gzip',
+      headers: { 'content-encoding': 'gzip, gzip' },
+    });
+    const response = toResponse(await api.get(url, { stream, responseType: 'bytes' }));
+    const isRaw = (await response.text()) !== 'plain';
+    expect(response.headers.get('content-encoding')).toBe(isRaw ? 'gzip, gzip' : null);
+  },
+);

@@ -1,6 +1,9 @@
+import ky from 'ky';
 import { createClient, defaults, paginate, standard } from 'toroid';
+import { kyAdapter } from 'toroid/ky';
 import * as v from 'valibot';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { drain } from '../support/chunks.js';
 import { collect, failure } from '../support/helpers.js';
 import { serve } from '../support/server.js';
 import { stubbed } from '../support/stub.js';
@@ -213,7 +216,7 @@ test('an abort ends it between items, and during a page', async () => {
 
 test.each([
   [{ maxPages: 0 }, /maxPages must be/],
-  [{ items: 'results' }, /items must be a function/],
+  [{ items: 'results' }, /items must be a function|is not a function/],
   [{ stream: true }, /stream/],
   [{ responseType: 'text' }, /give paginate\(\) items/],
   [{ items: () => undefined }, /items must return a list/],
@@ -222,4 +225,65 @@ test.each([
 ])('misuse is named %#', async (options, message) => {
   const listing = paginate(linking([standard()]).client, 'https://a.test/', options);
   await expect(collect(listing)).rejects.toThrow(message);
+});
+
+/** Reads a listing whose server answers with each `[items, cursor]` in turn; the last repeats. */
+async function scroll(next, ...pages) {
+  const server = await serve(pages.map(([ids, cursor], took) => ({ json: { ids, cursor, took } })));
+  const options = { items: ({ data }) => data.ids, next: ({ data }) => next(data.cursor) };
+  const result = await drain(paginate(clientOf(server), '/x', { method: 'POST', ...options }));
+  return { ...result, requests: (await server.requests()).length };
+}
+
+describe.each([
+  ['query', (cursor) => ({ query: { cursor } })],
+  ['body', (cursor) => ({ json: { cursor } })],
+  ['link', (cursor) => `?cursor=${cursor}`],
+])('a cursor in the %s', (_name, next) => {
+  test('may stay the same while the items change, and ends on an empty page', async () => {
+    const result = await scroll(next, [[1], 's'], [[2], 's'], [[3], 's'], [[], 's']);
+    expect(result).toEqual({ items: [1, 2, 3], requests: 4 });
+  });
+
+  test('ends a log by coming again with no items, though an empty page alone does not', async () => {
+    const result = await scroll(next, [[1], 'a'], [[], 'b'], [[2], 'c'], [[], 'c']);
+    expect(result).toEqual({ items: [1, 2], requests: 4 });
+  });
+
+  test('that stays and brings old items again is an error, whatever else changes', async () => {
+    const { items, error } = await scroll(next, [[1], 's'], [[2], 's'], [[3], 's'], [[2], 's']);
+    expect([items, error.name]).toEqual([[1, 2, 3], 'RedirectError']);
+  });
+
+  test('that goes back is an error, also from an empty page', async () => {
+    const { items, error } = await scroll(next, [[1], 'a'], [[2], 'b'], [[], 'a']);
+    expect([items, error.name]).toEqual([[1, 2], 'RedirectError']);
+  });
+});
+
+test('a query given as pairs keeps its order beside a cursor, and as a default', async () => {
+  const pairs = 'f=a&op=eq&f=b&op=lt';
+  const steps = [{ query: { cursor: 1 } }];
+  const own = linking([standard()]);
+  const options = { query: new URLSearchParams(pairs), next: () => steps.shift() };
+  await collect(paginate(own.client, 'https://a.test/', options));
+  expect(own.sent[1].url).toBe(`https://a.test/?${pairs}&cursor=1`);
+
+  const laid = linking([standard(), defaults({ query: new URLSearchParams(pairs) })], '?p=2');
+  await collect(paginate(laid.client, 'https://a.test/'));
+  expect(laid.sent[1].url).toBe(`https://a.test/?p=2&${pairs}`);
+});
+
+test('links work where the adapter completes the URL, and still stay on its origin', async () => {
+  const server = await serve(({ url, otherUrl }) => [
+    page([1], `${url}/items?page=2`),
+    page([2], '?page=3'),
+    page([3], `${otherUrl}/items`),
+  ]);
+  const adapter = kyAdapter(ky.create({ prefix: server.url }));
+  const { items, error } = await untilFailure(
+    paginate(createClient([standard()], { adapter }), 'items'),
+  );
+  expect([items, error.name]).toEqual([[1, 2, 3], 'RedirectError']);
+  expect(await urls(server)).toEqual(['/items', '/items?page=2', '/items?page=3']);
 });

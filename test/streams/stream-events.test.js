@@ -35,7 +35,9 @@ describe('a body cut at any byte gives the same events', () => {
       { event: 'tick', data: 'a\nb', id: '1' },
       { event: 'message', data: '', id: '1' },
     ];
-    for (const chunks of everyCut(body)) expect(await read(chunks)).toEqual({ items });
+    for (const chunks of everyCut(body)) {
+      expect(await read(chunks)).toMatchObject({ items, error: { name: 'NetworkError' } });
+    }
   });
 });
 

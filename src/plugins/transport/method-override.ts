@@ -1,5 +1,7 @@
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
+import { warnOfSettings } from '../../core/settings.js';
 import type { Plugin } from '../../core/types.js';
 
 export interface MethodOverrideSettings {
@@ -11,9 +13,13 @@ export interface MethodOverrideSettings {
  * Sends a POST that names the real method in `X-HTTP-Method-Override`, for a server behind
  * something that lets only GET and POST through.
  */
-export function methodOverride({ methods }: MethodOverrideSettings = {}): Plugin {
-  const isList = Array.isArray(methods) && methods.every((name) => typeof name === 'string');
-  if (methods !== undefined && !isList) throw new TypeError('methods must be a list of names');
+export function methodOverride(settings: MethodOverrideSettings = {}): Plugin {
+  const { methods } = settings;
+  if (DIAGNOSTICS) {
+    const isList = Array.isArray(methods) && methods.every((name) => typeof name === 'string');
+    if (methods !== undefined && !isList) throw new TypeError('methods must be a list of names');
+    warnOfSettings('methodOverride', settings, { methods: 'object' });
+  }
   const listed = methods?.map((method) => method.toUpperCase());
 
   return place(order.methodOverride, [], function overrideMethod(request, next) {

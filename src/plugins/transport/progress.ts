@@ -1,8 +1,10 @@
+import { sendChanged } from '../../bodies/raw-upload.js';
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
 import { replaceBody } from '../../core/replace-body.js';
-import { checkFunction } from '../../core/settings.js';
-import type { HttpRequest, Plugin } from '../../core/types.js';
+import { checkFunction, warnOfSettings } from '../../core/settings.js';
+import type { HttpRequest, Next, Plugin } from '../../core/types.js';
 import { watchBody } from '../../core/watch-body.js';
 import { isStream } from '../../http/body.js';
 import { declaredSize, hasHiddenSize, sizeOf } from '../../http/body-size.js';
@@ -30,7 +32,9 @@ type Report = (loaded: number, total: number | undefined) => void;
  *
  * @example api.put('/file', { body, onUploadProgress: ({ loaded, total }) => show(loaded, total) })
  */
-export function progress(): Plugin<ProgressOptions> {
+export function progress(): Plugin<ProgressOptions>;
+export function progress(settings?: unknown): Plugin<ProgressOptions> {
+  if (DIAGNOSTICS) warnOfSettings('progress', settings, {});
   const owns = ['onUploadProgress', 'onDownloadProgress'] as const;
 
   return place<ProgressOptions>(
@@ -40,13 +44,13 @@ export function progress(): Plugin<ProgressOptions> {
       const [upload, download] = owns.map((name) => reporter(name, request.options[name]));
       if (!upload && !download) return next(request);
 
-      return watchUpload(request, upload).then(async ([outgoing, uploadIsOver]) => {
+      return watchUpload(request, next, upload).then(async ([send, uploadIsOver]) => {
         const received = (loaded: number, { headers }: { headers: Headers }) => {
           uploadIsOver?.();
           const total = headers.has('content-encoding') ? undefined : declaredSize(headers);
           if (loaded) download?.(loaded, total);
         };
-        const response = await next(watchBody(outgoing, received));
+        const response = await send(watchBody(request, received));
         uploadIsOver?.();
         if (!download) return response;
         if (!isStream(response.body)) {
@@ -64,7 +68,7 @@ export function progress(): Plugin<ProgressOptions> {
 /** Calls a listener with counts that only rise. Whatever it throws is dropped. */
 function reporter(name: string, listener: ProgressOptions['onUploadProgress']): Report | undefined {
   if (listener == null) return undefined;
-  checkFunction(name, listener);
+  if (DIAGNOSTICS) checkFunction(name, listener);
   let reported = -1;
   return async (loaded, total) => {
     if (loaded <= reported) return;
@@ -78,26 +82,32 @@ function reporter(name: string, listener: ProgressOptions['onUploadProgress']): 
   };
 }
 
-/** The request to send, and what to call once its reply has begun. */
+/** What sends the request, and what to call once its reply has begun. */
 async function watchUpload(
-  request: HttpRequest,
+  { body, headers }: HttpRequest,
+  next: Next,
   report: Report | undefined,
-): Promise<[request: HttpRequest, uploadIsOver?: (() => void) | undefined]> {
-  const { body, headers } = request;
-  if (!report || body == null) return [request];
-  const total = isStream(body) ? declaredSize(headers) : await sizeOf(body);
+): Promise<[send: Next, uploadIsOver?: (() => void) | undefined]> {
+  if (!report || body == null) return [next];
+  // React Native's forms cannot be read, and its `{ uri }` files have no size.
+  const size = isStream(body) ? declaredSize(headers) : await sizeOf(body).catch(() => undefined);
+  const total = Number.isNaN(size) ? undefined : size;
   report(0, total);
   if (isStream(body) && !hasHiddenSize(body)) {
-    return [withListener({ ...request, body: counted(body, (loaded) => report(loaded, total)) })];
+    const count = (source: ReadableStream) => counted(source, (loaded) => report(loaded, total));
+    return [(request) => sendChanged(withListener(request), next, count)];
   }
   // The body goes as it is: a stream in its place could not be sent again, and most browsers refuse
   // one. Where the adapter says nothing, the reply is the only sign that it has gone.
   let told = false;
-  const outgoing = withListener(request, (progress) => {
+  const listener = (progress: Progress) => {
     told = true;
     report(progress.loaded, progress.total);
-  });
-  return [outgoing, () => told || report(total ?? 0, total)];
+  };
+  return [
+    (request) => next(withListener(request, listener)),
+    () => told || report(total ?? 0, total),
+  ];
 }
 
 /** An adapter that can tell how far an upload has got calls the `onUploadProgress` that it gets. */
@@ -114,11 +124,9 @@ function withListener(
 function counted(source: ReadableStream<Bytes>, report: (loaded: number) => void) {
   let loaded = 0;
   return relay(source, async (reader) => {
-    const { value } = await reader.read();
-    // Node and Bun also send the text that a stream gives.
-    const bytes = typeof value === 'string' ? new TextEncoder().encode(value) : value;
-    loaded += bytes?.byteLength ?? 0;
+    const chunk = await reader.read();
+    loaded += chunk.value?.byteLength ?? 0;
     report(loaded);
-    return { value: bytes };
+    return chunk;
   });
 }

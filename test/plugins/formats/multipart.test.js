@@ -255,3 +255,19 @@ describe('stream parts', () => {
     expect(handle).toHaveBeenCalledOnce();
   });
 });
+
+test('an empty file input is sent with no filename, as a form sends it', async () => {
+  const form = new FormData();
+  form.append('photo', new File([], '', { type: 'application/octet-stream' }));
+  const empty = [[`${field('photo')}; filename=""`, OCTETS, '']];
+  expect(await sentParts(form)).toEqual(empty);
+  expect(await sentParts({ photo: new File([], '') })).toEqual(empty);
+});
+
+test.each([{ headers: { 'x-a': 'a\0b' } }, { name: 'a\0b' }, { filename: 'a\0b' }])(
+  'a NUL in the head of a part is refused: %j',
+  async (part) => {
+    const error = await failure(sentParts([{ name: 'a', value: 'x', ...part }]));
+    expect([error.name, error.message]).toEqual(['TypeError', expect.stringContaining('NUL')]);
+  },
+);

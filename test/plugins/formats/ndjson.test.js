@@ -1,8 +1,8 @@
-import { createClient, ndjson, readResponse, standard } from 'toroid';
+import { createClient, json, ndjson, readResponse, standard } from 'toroid';
 import { describe, expect, test, vi } from 'vitest';
 import { utf16 } from '../../support/chunks.js';
 import { failure, readText, sleep, streamOf } from '../../support/helpers.js';
-import { inPage } from '../../support/runtime.js';
+import { inPage, production } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
 import { countingSignal, stubbed } from '../../support/stub.js';
 
@@ -195,4 +195,18 @@ describe('a generator', () => {
     await expect(call).rejects.toThrow(/read only once/);
     expect(echo).toHaveBeenCalledOnce();
   });
+});
+
+test("the client's JSON parser reads each line, unless ndjson() has its own", async () => {
+  const { url } = await serve({ headers, body: '9007199254740993\n' });
+  const exact = api.use(json({ parse: BigInt }));
+  expect((await exact.get(url)).data).toEqual([9007199254740993n]);
+  expect((await exact.use(ndjson({ parse: String })).get(url)).data).toEqual(['9007199254740993']);
+  expect((await api.use(json({ parse: false })).get(url)).data).toEqual([2 ** 53]);
+});
+
+test.skipIf(production)('a Map, which JSON would write as {}, is refused', async () => {
+  const { client, sent } = stubbed([ndjson()]);
+  const call = client.post('http://a.test/', { ndjson: [{ tags: new Map([['a', 1]]) }] });
+  expect([(await failure(call)).name, sent]).toEqual(['TypeError', []]);
 });

@@ -1,5 +1,7 @@
 import { formatPlugin } from '../../../bodies/format.js';
 import { sendStreamed } from '../../../bodies/streamed-upload.js';
+import { DIAGNOSTICS } from '../../../core/diagnostics.js';
+import { warnOfSettings } from '../../../core/settings.js';
 import type { HttpRequest, HttpResponse, Next, Plugin } from '../../../core/types.js';
 import { isBody, isFormData } from '../../../http/body.js';
 import { mediaType } from '../../../http/media-type.js';
@@ -25,13 +27,21 @@ type FieldRecord =
  *
  * @example api.post('/photos', { multipart: { title: 'Dawn', photo: file } })
  */
-export function multipart(): Plugin<MultipartOptions> {
+export function multipart(): Plugin<MultipartOptions>;
+export function multipart(settings?: unknown): Plugin<MultipartOptions> {
+  if (DIAGNOSTICS) warnOfSettings('multipart', settings, {});
   return formatPlugin({ option: 'multipart', send: sendParts });
 }
 
 async function sendParts(given: unknown, request: HttpRequest, next: Next): Promise<HttpResponse> {
   if (Object(given) !== given || (isBody(given) && !isFormData(given))) {
     throw new TypeError('Cannot send multipart: use a record of fields, or a list of parts');
+  }
+  // Whoever can guess a boundary can forge a part, so `Math.random` is no stand-in.
+  if (!globalThis.crypto?.getRandomValues) {
+    throw new TypeError(
+      'Cannot send multipart: this host lacks crypto.getRandomValues; add it, or send a FormData as body',
+    );
   }
   const boundary = `toroid${crypto.getRandomValues(new Uint32Array(4)).join('-')}`;
   const type = withoutBoundary(request.headers.get('content-type') ?? '');

@@ -1,3 +1,4 @@
+import { bytesOf } from '../../../bodies/bytes-of.js';
 import type { HeadersInput } from '../../../core/types.js';
 import { isStream } from '../../../http/body.js';
 import { headerEntries, namesHeader } from '../../../http/headers.js';
@@ -52,15 +53,6 @@ export function isSource(value: unknown): value is PartSource {
   );
 }
 
-/** The bytes of any buffer or view, of any realm. */
-export function bytesOf(value: unknown): Uint8Array | undefined {
-  if (ArrayBuffer.isView(value)) {
-    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-  }
-  const isBuffer = Object.prototype.toString.call(value) === '[object ArrayBuffer]';
-  return isBuffer ? new Uint8Array(value as ArrayBuffer) : undefined;
-}
-
 /** The parts for one entry of a body: a part, or a `[name, field]` pair. A list repeats its name. */
 export function partsOf(entry: unknown, needsName: boolean): Part[] {
   const given = Array.isArray(entry)
@@ -111,7 +103,7 @@ function checkPart(part: MultipartPart, needsName: boolean): Part {
   const unnamed = defaults.filter(([header]) => !namesHeader(headers, header.toLowerCase()));
   for (const [header, text] of [...unnamed, ...given]) {
     if (!/^[\w!#$%&'*+.^`|~-]+$/.test(header)) throw refuse('invalid header name');
-    if (/[\r\n]/.test(`${text}`)) throw refuse(`header ${header} holds a line break`);
+    if (/[\r\n\0]/.test(`${text}`)) throw refuse(`header ${header} holds a line break or a NUL`);
     if (text != null) head += `${header}: ${text}\r\n`;
   }
   return { head, content };
@@ -127,7 +119,8 @@ function contentOf(value: unknown): Part['content'] | undefined {
 
 function fileName(content: Part['content']): string {
   const { name } = content as { name?: unknown };
-  if (!isBlob(content) || typeof name !== 'string' || !name) return 'blob';
+  // An empty name stays, since it is how a form says that no file was chosen.
+  if (!isBlob(content) || typeof name !== 'string') return 'blob';
   // Bun.file() has its whole local path as its name.
   const isFile = Object.prototype.toString.call(content) === '[object File]';
   return isFile ? name : (name.split(/[/\\]/).pop() as string);

@@ -1,5 +1,6 @@
+import { chunkBytes } from '../../../bodies/bytes-of.js';
 import { type Bytes, concatBytes } from '../../../util/streams.js';
-import { bytesOf, isBlob, type Part } from './parts.js';
+import { isBlob, type Part } from './parts.js';
 
 export type Piece = Part['content'];
 
@@ -9,9 +10,9 @@ export function frame({ head, content }: Part, boundary: string): Piece[] {
 }
 
 export function toBytes(chunk: unknown): Bytes {
-  const bytes = typeof chunk === 'string' ? new TextEncoder().encode(chunk) : bytesOf(chunk);
+  const bytes = chunkBytes(chunk);
   if (!bytes) throw new TypeError('Cannot send multipart: a stream must give text or bytes');
-  return bytes as Bytes;
+  return bytes;
 }
 
 /** A body that can be sent again: bytes, or a Blob, which leaves its files on disk until it is sent. */

@@ -2,7 +2,9 @@ import type { DecodeOptions } from '../../../bodies/decode.js';
 import { extraTypes } from '../../../bodies/extra-types.js';
 import { formatPlugin } from '../../../bodies/format.js';
 import { sendStreamed } from '../../../bodies/streamed-upload.js';
-import { checkFunction } from '../../../core/settings.js';
+import { writeJson } from '../../../bodies/write-json.js';
+import { DIAGNOSTICS } from '../../../core/diagnostics.js';
+import { checkFunction, warnOfSettings } from '../../../core/settings.js';
 import type { Plugin } from '../../../core/types.js';
 import {
   checkJsonLinesSettings,
@@ -31,8 +33,16 @@ export interface NdjsonOptions extends DecodeOptions {
  * @example api.post('/import', { ndjson: [{ id: 1 }, { id: 2 }] })
  */
 export function ndjson(settings: NdjsonSettings = {}): Plugin<NdjsonOptions> {
-  const { stringify = JSON.stringify, types } = settings;
-  checkFunction('stringify', stringify);
+  const { stringify = writeJson, types } = settings;
+  if (DIAGNOSTICS) {
+    checkFunction('stringify', stringify);
+    warnOfSettings('ndjson', settings, {
+      stringify: 'function',
+      parse: 'function',
+      maxLineBytes: 'number boolean',
+      types: 'object',
+    });
+  }
   checkJsonLinesSettings(settings);
   const known = extraTypes(types);
 
@@ -59,7 +69,7 @@ export function ndjson(settings: NdjsonSettings = {}): Plugin<NdjsonOptions> {
     },
     decode(response, charset) {
       const values: unknown[] = [];
-      const read = jsonLinesReader(response, values, charset, settings);
+      const read = jsonLinesReader(response, (value) => values.push(value), charset, settings);
       read(response.body);
       read();
       return values;

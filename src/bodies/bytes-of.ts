@@ -1,0 +1,15 @@
+import type { Bytes } from '../util/streams.js';
+
+/** The bytes of any buffer or view, of any realm. */
+export function bytesOf(value: unknown): Bytes | undefined {
+  if (ArrayBuffer.isView(value)) {
+    return new Uint8Array(value.buffer as ArrayBuffer, value.byteOffset, value.byteLength);
+  }
+  const isBuffer = Object.prototype.toString.call(value) === '[object ArrayBuffer]';
+  return isBuffer ? new Uint8Array(value as ArrayBuffer) : undefined;
+}
+
+/** The bytes of one chunk of an upload. Node and Bun also send the text that a stream gives. */
+export function chunkBytes(chunk: unknown): Bytes | undefined {
+  return typeof chunk === 'string' ? new TextEncoder().encode(chunk) : bytesOf(chunk);
+}

@@ -1,0 +1,11 @@
+import { clientOf } from './call-state.js';
+import { type Offers, offered } from './placement.js';
+import type { HttpRequest } from './types.js';
+
+/** `offered`, for the client that made a request. */
+export function offeredTo<Name extends keyof Offers>(
+  request: HttpRequest,
+  name: Name,
+): Offers[Name] | undefined {
+  return offered(clientOf(request), name);
+}
