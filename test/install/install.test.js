@@ -39,7 +39,9 @@ const scratch = scratchFolder();
 function copySources(name) {
   const folder = join(scratch, name);
   const isSource = (path) =>
-    !/^(node_modules|dist|\.git|\.wrangler|\.vitest.*)$/.test(basename(path));
+    !/^(node_modules|dist|\.git|\.wrangler|\.vitest.*|\.install-.*|scratch-.*)$/.test(
+      basename(path),
+    );
   cpSync(root, folder, { recursive: true, filter: isSource });
   return folder;
 }

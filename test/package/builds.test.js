@@ -2,8 +2,9 @@ import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { sourcesIn } from '../support/shaking.js';
-import { filesUnder, manifest, read, root } from '../support/user-project.js';
+import { filesUnder, manifest, read, root, succeed, userProject } from '../support/user-project.js';
 
+const project = userProject();
 const entries = Object.entries(manifest.exports).filter(([name]) => !name.endsWith('.json'));
 
 /** The files and packages that importing a built file loads, itself included. */
@@ -63,4 +64,14 @@ test('the production build has no trace of the switch', () => {
   const files = filesUnder('dist/production', /\.js$/);
   expect(files).not.toEqual([]);
   expect(files.filter((path) => /DIAGNOSTICS|if \(false\b/.test(read(path)))).toEqual([]);
+});
+
+test.each([
+  [[], 'TypeError'],
+  [['--conditions=production'], 'accepted'],
+])('under Node with %j, a misspelt setting gives: %s', async (flags, outcome) => {
+  const program = `import { standard } from 'toroid';
+    try { standard({ baseURL: '/' }); console.log('accepted'); } catch (error) { console.log(error.name); }`;
+  const args = [...flags, '--input-type=module', '--eval', program];
+  expect(await succeed(process.execPath, args, { cwd: project })).toBe(outcome);
 });

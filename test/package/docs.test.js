@@ -1,6 +1,7 @@
 import { existsSync, globSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { expect, test } from 'vitest';
+import { FENCE } from '../support/manual.js';
 import {
   compile,
   filesUnder,
@@ -10,8 +11,6 @@ import {
   userProject,
   writeFiles,
 } from '../support/user-project.js';
-
-const FENCE = /^( *)(`{3,})(.*)\n([\s\S]*?)^\1\2$/gm;
 
 const project = userProject();
 const pages = [...globSync('*.md', { cwd: root }), ...filesUnder('docs', /\.md$/)];
