@@ -30,9 +30,12 @@ export function replyFor(path) {
   return made[path];
 }
 
-/** A fetch that sends nothing, so that only the wrapper and the reading of the body take time. */
+/**
+ * A fetch that sends nothing, so that only the wrapper and the reading of the body take time. Its
+ * reply has a `url`, as a fetched one has.
+ */
 export async function stubFetch(input) {
   const url = input.url ?? `${input}`;
   const { body, headers } = replyFor(url.slice(url.lastIndexOf('/')).split('?')[0]);
-  return new Response(body, { headers });
+  return Object.defineProperty(new Response(body, { headers }), 'url', { value: url });
 }
