@@ -30,9 +30,7 @@ export function bodyText(
 
 /** The error for bytes that are no text. Runtimes differ in the content codings that they undo. */
 export function undecodable(response: HttpResponse, what: string): DecodeError {
-  const coding = response.headers.get('content-encoding') ?? '';
-  const cure = /^(gzip|br|identity)?$/i.test(coding)
-    ? 'set charset'
-    : `it may still be in ${coding}`;
+  const coding = response.headers.get('content-encoding');
+  const cure = /^(gzip|br|null)$/.test(`${coding}`) ? 'set charset' : `it may still be ${coding}`;
   return new DecodeError(response, `${what} fits no known encoding: ${cure}`);
 }

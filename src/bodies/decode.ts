@@ -32,29 +32,34 @@ export function decodeJson(
   return parse(bodyText(response, charset, 'utf-8'));
 }
 
-/** The reply with its `data`, as the call's `responseType` or else the first format that takes it says. */
-export function decodeReply(
-  response: HttpResponse,
+/**
+ * The reply with its `data`, read as the call's `responseType` says, or else by the first format
+ * that takes its type.
+ */
+export async function decodeReply(
+  reply: Promise<HttpResponse>,
   formats: readonly Reading[],
   { responseType, charset, stream }: DecodeOptions & { stream?: boolean | undefined },
-): HttpResponse | Promise<HttpResponse> {
-  const { ok, body, headers } = response;
+): Promise<HttpResponse> {
+  const response = await reply;
+  const { ok, body } = response;
   if (response.data !== body || responseType === 'bytes' || (ok && stream)) return response;
-  const contentType = headers.get('content-type');
+  const contentType = response.headers.get('content-type');
   const type = mediaType(contentType);
+  const asJson = responseType === 'json';
   const format = formats.find(({ option, takes, decode }) =>
-    responseType === 'json' ? option === 'json' : decode && takes?.(type),
+    asJson ? option === 'json' : decode && takes?.(type),
   );
 
-  let decode: Reading['decode'] = format?.decode || (responseType === 'json' && decodeJson);
-  if (responseType === 'text') decode = bodyText;
-  else if (responseType === 'blob' && ok)
-    decode = () => new Blob([body], { type: contentType ?? '' });
-  else if (!body.length) decode = () => undefined;
-  if (!decode) return response;
-
-  const withData = (data: unknown) => ({ ...response, data });
-  const onFailure = (error: unknown) => {
+  let data: unknown = body;
+  try {
+    if (responseType === 'text') data = bodyText(response, charset);
+    else if (responseType === 'blob' && ok) data = new Blob([body], { type: contentType ?? '' });
+    else if (!body.length) data = undefined;
+    else if (format || asJson) data = (format?.decode || decodeJson)(response, charset);
+    // Most decoders answer at once, and to wait would cost each call time.
+    if ((data as PromiseLike<unknown> | undefined)?.then) data = await data;
+  } catch (error) {
     if (ok && (responseType || contentType !== null)) {
       throw error instanceof ToroidError
         ? error
@@ -62,18 +67,10 @@ export function decodeReply(
     }
     // An error's status says more than its broken body, and a body with no type was only a guess.
     try {
-      return ok ? response : withData(bodyText(response, charset));
+      data = ok ? body : bodyText(response, charset);
     } catch {
-      return response;
+      data = body;
     }
-  };
-  try {
-    const data = decode(response, charset) as PromiseLike<unknown> | undefined;
-    // Most decoders answer at once, and a promise would cost each call time.
-    return typeof data?.then === 'function'
-      ? Promise.resolve(data).then(withData, onFailure)
-      : withData(data);
-  } catch (error) {
-    return onFailure(error);
   }
+  return { ...response, data };
 }

@@ -52,7 +52,7 @@ function converter(formats: readonly Format[]): Plugin<FormatOptions> {
     }
     if (chosen) label(request, chosen);
     const reply = chosen?.send?.(options[chosen.option] as never, request, next) ?? next(request);
-    return reply.then((response) => decodeReply(response, formats, options));
+    return decodeReply(reply, formats, options);
   };
 }
 

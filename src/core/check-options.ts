@@ -2,7 +2,7 @@
 import { isBody } from '../http/body.js';
 import { type Assembly, clientOf, stateOf } from './call-state.js';
 import type { Placement } from './placement.js';
-import type { HttpRequest } from './types.js';
+import type { CallOptions, HttpRequest } from './types.js';
 import { warn } from './warn.js';
 
 /** Options without which the request would be wrong, and what to use for each. */
@@ -42,7 +42,7 @@ const NOT_DATA =
  * Refuses the options without which the request would be wrong, and warns of those that are merely
  * ignored. `method` is given for a call's own options, and not for defaults.
  */
-export function checkOptions(options: object, client: Assembly, method?: string): void {
+function checkOptions(options: object, client: Assembly, method?: string): void {
   // With axios, the second argument of `post` is the data.
   const asData = () =>
     new TypeError('Cannot send data in place of options: use { json } or { body }');
@@ -74,6 +74,25 @@ export function checkOptions(options: object, client: Assembly, method?: string)
   }
 }
 
+/** Refuses a call whose URL or body would be sent as text like "[object Object]", and checks its options. */
+export function checkCall(
+  url: unknown,
+  options: CallOptions,
+  client: Assembly,
+  method: string,
+): void {
+  checkOptions(options, client, method);
+  if (typeof url !== 'string') throw new TypeError('Cannot send to this URL: use a string');
+  const { body } = options;
+  if (body == null || isBody(body)) return;
+  // npm's `form-data` is a Node stream too.
+  const forNode =
+    'getHeaders' in Object(body) ? 'FormData or multipart' : 'ReadableStream.from(stream)';
+  throw new TypeError(
+    `Cannot send this body: use ${Symbol.asyncIterator in Object(body) || 'pipe' in Object(body) ? forNode : 'json'}`,
+  );
+}
+
 /** `checkOptions` for options that a plugin lays under the call's own. */
 export function checkDefaults(options: object, request: HttpRequest): void {
   checkOptions(options, clientOf(request));
@@ -82,7 +101,8 @@ export function checkDefaults(options: object, request: HttpRequest): void {
 /** For a URL with no placeholder: with axios, `params` is the query. Defaults need not be used. */
 export function refuseUnusedParams(request: HttpRequest): void {
   const { params } = (stateOf(request).given ?? {}) as { params?: object };
-  if (Object.keys(params ?? {}).length) {
+  // An earlier plugin may have filled the template's placeholders.
+  if (Object.keys(params ?? {}).length && !request.template.includes('{')) {
     throw new TypeError(`Cannot send params: no placeholder in ${request.template}; use query`);
   }
 }

@@ -1,8 +1,8 @@
-import { isBody, isStream } from '../http/body.js';
+import { isStream } from '../http/body.js';
 import { toHeaders } from '../http/headers.js';
 import { withoutSecrets } from '../http/url.js';
 import { toJSON } from './call-state.js';
-import { checkOptions } from './check-options.js';
+import { checkCall } from './check-options.js';
 import type { Client } from './client-types.js';
 import { DIAGNOSTICS } from './diagnostics.js';
 import { ToroidError } from './errors.js';
@@ -55,13 +55,7 @@ export function createClient(list: PluginList = [], settings: ClientSettings = {
     const options = { ...given, method: method?.toUpperCase() ?? 'GET' };
     const { body, signal } = options;
     const url = (target as URL)?.href ?? target;
-    if (DIAGNOSTICS) checkOptions(given ?? {}, assembly, options.method);
-    if (typeof url !== 'string') throw new TypeError('Cannot send to this URL: use a string');
-    if (body != null && !isBody(body)) {
-      throw new TypeError(
-        `Cannot send this body: use ${DIAGNOSTICS ? cureFor(body) : 'json or bytes'}`,
-      );
-    }
+    if (DIAGNOSTICS) checkCall(url, given ?? {}, assembly, options.method);
     throwIfAborted(signal);
 
     try {
@@ -99,13 +93,6 @@ export function createClient(list: PluginList = [], settings: ClientSettings = {
       send(url, options, method);
   }
   return client;
-}
-
-function cureFor(body: unknown): string {
-  // npm's `form-data` is a Node stream too.
-  if ('getHeaders' in Object(body)) return 'a native FormData, or multipart';
-  if ('pipe' in Object(body)) return 'Readable.toWeb(stream)';
-  return Symbol.asyncIterator in Object(body) ? 'ReadableStream.from(source)' : 'json';
 }
 
 /** Refuses what a plugin gives that forgot `return`, or is a factory, or made a native Response. */

@@ -24,7 +24,8 @@ export class ToroidError extends Error {
   constructor(request: HttpRequest, reason: string, details?: ErrorDetails) {
     super(`${request.method} ${withoutSecrets(request.url)}: ${reason}`.replace(/\s/g, ' '));
     for (const [name, value] of Object.entries({ request: printable(request), ...details })) {
-      Object.defineProperty(this, name, { value });
+      // A subclass may have a field of the same name.
+      Object.defineProperty(this, name, { value, writable: true, configurable: true });
     }
   }
 
@@ -52,13 +53,8 @@ export class HttpError<Data = unknown> extends ToroidError {
   declare readonly data: Data;
 
   constructor(response: HttpResponse<Data>) {
-    super(response.request, `${response.status} ${response.statusText}`.trim(), { response });
-    // Writable, since a subclass may have a `data` of its own.
-    Object.defineProperty(this, 'data', {
-      value: response.data,
-      writable: true,
-      configurable: true,
-    });
+    const details = { response, data: response.data };
+    super(response.request, `${response.status} ${response.statusText}`.trim(), details);
     this.status = response.status;
   }
 }

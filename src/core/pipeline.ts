@@ -45,7 +45,8 @@ export function handOver(request: HttpRequest, send: Next): Promise<HttpResponse
   throwIfAborted(request.signal);
   if (body != null) {
     if (/^(GET|HEAD)$/.test(method)) throw new TypeError(`Cannot send a body with ${method}`);
-    if ((body as ReadableStream).locked) throw new TypeError('Cannot send a used stream');
+    if (DIAGNOSTICS && (body as ReadableStream).locked)
+      throw new TypeError('Cannot send a used stream');
     stateOf(request).streamed ||= isStream(body);
     // Only the runtime knows the boundary that it is about to write.
     if (isFormData(body)) request.headers.delete('content-type');

@@ -1,4 +1,4 @@
-import { relay } from '../util/streams.js';
+import { type Bytes, relay } from '../util/streams.js';
 import { stateOf } from './call-state.js';
 import { DIAGNOSTICS } from './diagnostics.js';
 import { printable } from './printing.js';
@@ -20,12 +20,15 @@ export async function readResponse(request: WatchedRequest, response: Response):
     throw transportFailure(request, error);
   };
   if (redirected || (!ok && status < 400)) stateOf(request).redirected = true;
-  const body =
-    request.options.stream && ok && response.body
-      ? relay(response.body, (reader) => reader.read().catch(fail))
-      : new Uint8Array(
-          await (request.watch?.read(request, response) ?? response.arrayBuffer()).catch(fail),
-        );
+  let body: unknown;
+  try {
+    body =
+      request.options.stream && ok && response.body
+        ? relay(response.body, (reader) => reader.read().catch(fail))
+        : await (request.watch?.read ?? readWhole)(response, request);
+  } catch (error) {
+    fail(error);
+  }
   return printable({
     status,
     statusText,
@@ -37,4 +40,9 @@ export async function readResponse(request: WatchedRequest, response: Response):
     data: body,
     request: printable(request),
   });
+}
+
+/** On Bun, `bytes()` takes half the time of `arrayBuffer()`. Older runtimes do not have it. */
+export function readWhole(response: Response): Promise<Bytes> {
+  return response.bytes?.() ?? response.arrayBuffer().then((buffer) => new Uint8Array(buffer));
 }

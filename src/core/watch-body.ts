@@ -1,4 +1,5 @@
-import { concatBytes } from '../util/streams.js';
+import { type Bytes, concatBytes } from '../util/streams.js';
+import { readWhole } from './read-response.js';
 import { throwIfAborted } from './signals.js';
 import type { HttpRequest } from './types.js';
 
@@ -22,7 +23,7 @@ interface Watch {
 
 /**
  * A request whose reply is read under the eyes of `watcher`. Live bodies are not watched. A body
- * that is certain to be `unwatchedBytes` or less may reach the watcher in one piece.
+ * that is certain to be `unwatchedBytes` or less is read in one piece, with no word to it.
  */
 export function watchBody(
   request: WatchedRequest,
@@ -55,32 +56,36 @@ function certainSize({ url, type, headers }: Response): number {
   return Number((framed && headers.get('content-length')) || Infinity);
 }
 
-async function readWatched(request: WatchedRequest, response: Response): Promise<ArrayBuffer> {
+function readWatched(response: Response, request: WatchedRequest): Promise<Bytes> {
   const { tell, unwatchedBytes } = request.watch as Watch;
-  const chunks: Uint8Array<ArrayBuffer>[] = [];
+  const enough = tell(0, response);
+  // Deno and Bun read much faster if `body` is never touched.
+  if (!enough && certainSize(response) <= unwatchedBytes) return readWhole(response);
+  return readChunks(response, request, enough);
+}
+
+async function readChunks(
+  response: Response,
+  request: WatchedRequest,
+  enough: unknown,
+): Promise<Bytes> {
+  // React Native has no `body`.
+  const reader = response.body?.getReader?.();
+  const chunks: Bytes[] = [];
   let loaded = 0;
-  let enough = tell(0, response);
-  // Deno and Bun read much faster if `body` is never touched. React Native has none.
-  const atOnce = !enough && certainSize(response) <= unwatchedBytes;
-  const reader = atOnce ? undefined : response.body?.getReader?.();
   try {
     while (!enough) {
-      const chunk = reader
-        ? (await reader.read()).value
-        : new Uint8Array(await response.arrayBuffer());
+      const chunk = reader ? (await reader.read()).value : await readWhole(response);
       throwIfAborted(request.signal);
       if (!chunk) break;
       // Deno gives each 4 KiB of a decompressed body a buffer of 64 KiB, which a view would keep.
       chunks.push(chunk.length < chunk.buffer.byteLength ? new Uint8Array(chunk) : chunk);
       loaded += chunk.length;
-      enough = tell(loaded, response) || !reader;
+      enough = request.watch?.tell(loaded, response) || !reader;
     }
-  } catch (error) {
-    enough = true;
-    throw error;
   } finally {
-    if (enough) reader?.cancel().catch(() => {});
+    reader?.cancel().catch(() => {});
   }
   // A small body comes as one chunk, which needs no copy.
-  return ((chunks.length === 1 && chunks[0]) || concatBytes(chunks, loaded)).buffer;
+  return (chunks.length === 1 && chunks[0]) || concatBytes(chunks, loaded);
 }

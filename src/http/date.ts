@@ -1,17 +1,24 @@
-// The three forms of RFC 9110 §5.6.7. A date that mixes them is none.
-const IMF_FIXDATE = /^\w{3}, (\d\d?) (\w{3}) (\d{4}) ([\d:]{8}) GMT$/i;
-const RFC_850_DATE = /^\w{3,6}day, (\d\d?)-(\w{3})-(\d\d) ([\d:]{8}) GMT$/i;
-const ASCTIME_DATE = /^(\w{3}) (\w{3}) {1,2}(\d\d?) ([\d:]{8}) (\d{4})$/;
+// The two obsolete forms of RFC 9110 §5.6.7.
+const RFC_850_DATE = /^(\w{3})\w*DAY, (\d\d)-(\w+)-(\d\d) /;
+const ASCTIME_DATE = /^(\w+) (\w+) ([ \d]\d) (\S+) (\d+)$/;
 
-/** The time in milliseconds of an HTTP date. `Date.parse` alone makes a date of almost anything. */
+/**
+ * The time in milliseconds of an HTTP date. `Date` makes a date of almost anything, so only a text
+ * that it writes back the same is one. The name of the day is not checked.
+ */
 export function parseHttpDate(value?: string | null): number | undefined {
-  const text = `${value}`.replace(ASCTIME_DATE, '$1, $3 $2 $5 $4 GMT');
-  const [, day, month, year = '', time] = IMF_FIXDATE.exec(text) ?? RFC_850_DATE.exec(text) ?? [];
-  // A year of two digits is the latest such year that is at most 50 years away.
-  const latest = new Date().getUTCFullYear() + 50;
-  const fullYear = year.length > 2 ? year : latest - ((latest - Number(year)) % 100);
-  const written = `${Number(day)} ${month} ${fullYear} ${time} GMT`.toUpperCase();
-  const date = new Date(written);
-  // An unknown month or the 31st of February does not come back as it went in.
-  return day && date.toUTCString().toUpperCase().endsWith(written) ? date.getTime() : undefined;
+  const text = `${value}`
+    .toUpperCase()
+    // As for cookies (RFC 6265 §5.1.1), a year of two digits is from 1970 to 2069.
+    .replace(
+      RFC_850_DATE,
+      (_, name, day, month, year) => `${name}, ${day} ${month} ${year < 70 ? 20 : 19}${year} `,
+    )
+    .replace(ASCTIME_DATE, '$1, $3 $2 $5 $4 GMT')
+    .replace(/, +(\d) /, ', 0$1 ');
+  const date = new Date(text.slice(5));
+  const time = date.getTime();
+  return time >= 0 && date.toUTCString().toUpperCase().slice(3) === text.slice(3)
+    ? time
+    : undefined;
 }

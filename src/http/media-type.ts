@@ -1,24 +1,29 @@
-/**
- * The values of a `Content-Type` that count, each as its type and its parameters. By the Fetch
- * standard, of several the last valid one does, with the earlier ones of the same type.
- */
-function lastValue(contentType: string | null): [type: string, parameters: string] {
-  let found: [string, string] | undefined;
+/** The values of a `Content-Type`, last first. A header that was sent twice has two. */
+function valuesOf(contentType: string): string[] {
   // Takes the quotes off, and with them whatever in a quoted value would pass for a separator.
-  for (const value of (contentType ?? '').replace(/"([^";,]*)[^"]*"?/g, '$1').split(',')) {
-    const type = (value.split(';', 1)[0] as string).trim().toLowerCase();
-    if (type === found?.[0]) found[1] = `${value};${found[1]}`;
-    else if (!found || /^[\w.+-]+\/[\w.+-]+$/.test(type)) found = [type, value];
-  }
-  return found as [string, string];
+  return contentType
+    .replace(/"([^";,]*)[^"]*"?/g, '$1')
+    .split(',')
+    .reverse();
 }
 
-/** The type and subtype of a `Content-Type`, in lower case; empty if there is none. */
+/**
+ * The type and subtype of a `Content-Type`, in lower case; empty if there is none. Of several, the
+ * last valid one counts, as in the Fetch standard.
+ */
 export function mediaType(contentType: string | null): string {
-  return lastValue(contentType)[0];
+  let value = contentType ?? '';
+  if (value.includes(','))
+    value = valuesOf(value).find((one) => /^\s*[\w.+-]+\/\w/.test(one)) ?? value;
+  return value
+    .slice(0, value.search(/[;,]|$/))
+    .trim()
+    .toLowerCase();
 }
 
-/** The `charset` parameter of a `Content-Type`. */
+/** The `charset` parameter of a `Content-Type`, or of an earlier one of the same type. */
 export function charsetOf(contentType: string | null): string | undefined {
-  return /;\s*charset=\s*([\w:.-]+)/i.exec(lastValue(contentType)[1])?.[1];
+  const type = mediaType(contentType);
+  const values = valuesOf(contentType ?? '').filter((value) => mediaType(value) === type);
+  return /;\s*charset=\s*([\w:.-]+)/i.exec(`${values}`)?.[1];
 }

@@ -1,17 +1,12 @@
 import { parseHttpDate } from './date.js';
 
-function parseAmount(value: string | null | undefined): number | undefined {
-  return /^\d+(\.\d+)?$/.test(`${value}`) ? Number(value) : undefined;
-}
+const AMOUNT = /^\d+(\.\d+)?$/;
 
 /** The wait in milliseconds that a `Retry-After` value asks for (RFC 9110 §10.2.3), if valid. */
 export function parseRetryAfter(value: string | null | undefined): number | undefined {
-  const seconds = parseAmount(value);
-  return seconds === undefined ? waitUntil(parseHttpDate(value)) : seconds * 1000;
-}
-
-function waitUntil(time: number | undefined): number | undefined {
-  return time === undefined ? time : Math.max(0, time - Date.now());
+  if (AMOUNT.test(`${value}`)) return Number(value) * 1000;
+  const time = parseHttpDate(value);
+  return time && Math.max(0, time - Date.now());
 }
 
 /** The wait in milliseconds that a reply asks for, in any of the usual headers. */
@@ -22,11 +17,9 @@ export function serverWait({
   status: number;
   headers: Headers;
 }): number | undefined {
-  return (
-    parseAmount(headers.get('retry-after-ms')) ??
-    parseRetryAfter(headers.get('retry-after')) ??
-    waitForReset(status, headers)
-  );
+  const exact = headers.get('retry-after-ms');
+  if (AMOUNT.test(`${exact}`)) return Number(exact);
+  return parseRetryAfter(headers.get('retry-after')) ?? waitForReset(status, headers);
 }
 
 /**
@@ -35,17 +28,18 @@ export function serverWait({
  */
 function waitForReset(status: number, headers: Headers): number | undefined {
   const header = (name: string) =>
-    headers.get(`ratelimit-${name}`) ?? headers.get(`x-ratelimit-${name}`);
+    headers.get(`ratelimit${name}`) ?? headers.get(`x-ratelimit${name}`);
   // `RateLimit` is `"policy";r=0;t=30` for each policy, or in earlier drafts `remaining=0, reset=30`.
-  const policies = headers.get('ratelimit')?.split(/,(?! *re)/) ?? [];
+  const policies = `${header('')},r=${header('-remaining')};t=${header('-reset')}`;
   let longest: number | undefined;
-  for (const policy of [...policies, `r=${header('remaining')};t=${header('reset')}`]) {
+  for (const policy of policies.split(/,(?! *re)/)) {
     const remaining = /\br(?:emaining)?=(\d+)/.exec(policy)?.[1];
-    const reset = parseAmount(/\b(?:rese)?t=([^;,\s]+)/.exec(policy)?.[1]);
-    if (reset === undefined || (remaining ? Number(remaining) : status !== 429)) continue;
-    // Past 30 years it is a time since 1970, and past 30,000 years one in milliseconds.
-    const wait = reset < 1e9 ? reset * 1000 : waitUntil(reset < 1e12 ? reset * 1000 : reset);
-    longest = Math.max(longest ?? 0, wait as number);
+    const reset = Number(/\b(?:rese)?t=([\d.]+)(?![^;, ])/.exec(policy)?.[1]);
+    if (reset >= 0 && (remaining ? !Number(remaining) : status === 429)) {
+      // Past 30 years it is a time since 1970: in seconds, or past 30,000 years in milliseconds.
+      const wait = (reset < 1e12 ? reset * 1000 : reset) - (reset < 1e9 ? 0 : Date.now());
+      longest = Math.max(longest ?? 0, wait);
+    }
   }
   return longest;
 }

@@ -20,13 +20,10 @@ export function encodeValue(name: string, value: unknown): string {
   throw new TypeError(`Cannot send ${name}: invalid value for a URL`);
 }
 
-type Pair = [name: string, value: unknown];
-
-/** Fields as a record, or as pairs where a record would change their order. */
-export type OrderedFields = Record<string, unknown> | Pair[];
+export type Pair = [name: string, value: unknown];
 
 /** Writes fields as a query or form. Objects nest as `a[b]`; `null` and `undefined` are left out. */
-export function encodeFields(fields: Fields, arrays?: ArrayFormat): string {
+export function encodeFields(fields: Fields | undefined, arrays?: ArrayFormat): string {
   let text = '';
   const write = (name: string, encoded: string) => {
     text += `${text && '&'}${encodeValue(name, name)}=${encoded}`;
@@ -55,7 +52,7 @@ function nests(value: unknown): boolean {
   return Array.isArray(value) || isRecord(value);
 }
 
-function pairsOf(fields: Fields | undefined): Pair[] {
+export function pairsOf(fields: Fields | undefined): Pair[] {
   if (isRecord(fields)) return Object.entries(fields);
   return [...((typeof fields === 'string' ? new URLSearchParams(fields) : fields || []) as Pair[])];
 }
@@ -74,20 +71,17 @@ export function toRecord(fields: Fields = {}): Record<string, unknown> {
   return record;
 }
 
-/** Lays fields over others, name by name. Pairs keep their order. */
-export function mergeFields(earlier: Fields | undefined, later: Fields | undefined): OrderedFields {
-  const [under, over] = [inOrder(earlier), inOrder(later)];
-  if (!Array.isArray(under) && !Array.isArray(over)) return { ...under, ...over };
-  const replaced = toRecord(over);
-  return [...withoutFields(under, (name) => Object.hasOwn(replaced, name)), ...pairsOf(over)];
-}
-
-function inOrder(fields: Fields | undefined): OrderedFields {
-  if (isRecord(fields)) return fields;
-  const pairs = pairsOf(fields);
-  const record = toRecord(pairs);
-  const names = Object.keys(record);
-  return pairs.every(([name], index) => name === names[index]) ? record : pairs;
+/**
+ * Lays fields over others, name by name. A name that replaces another takes its place, and the rest
+ * keep their order.
+ */
+export function mergeFields(earlier: Fields | undefined, later: Fields | undefined): Pair[] {
+  const over = pairsOf(later);
+  const replaced = pairsOf(earlier).flatMap((pair) => {
+    const own = over.filter(([name]) => name === pair[0]);
+    return own.length ? own : [pair];
+  });
+  return [...new Set([...replaced, ...over])];
 }
 
 /** A plain object or an instance of the user's own class, of any realm. */

@@ -20,8 +20,8 @@ export function originOf(url: string | URL): string | undefined {
 
 /** Splits a URL, changing nothing. The query comes without its `?`, the fragment with its `#`. */
 export function splitUrl(url: string): [path: string, query: string, fragment: string] {
-  const hash = `${url}#`.indexOf('#');
-  const mark = Math.min(`${url}?`.indexOf('?'), hash);
+  const mark = url.search(/[?#]|$/);
+  const hash = url.search(/#|$/);
   return [url.slice(0, mark), url.slice(mark + 1, hash), url.slice(hash)];
 }
 

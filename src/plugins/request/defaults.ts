@@ -4,7 +4,7 @@ import * as order from '../../core/order.js';
 import { layered, place } from '../../core/placement.js';
 import type { CallOptions, Plugin } from '../../core/types.js';
 import { addHeader, mergeHeaders } from '../../http/headers.js';
-import { type Fields, mergeFields } from '../../http/url-encoding.js';
+import { type Fields, mergeFields, toRecord } from '../../http/url-encoding.js';
 
 /** Any call option, a plugin's too, but for those that only make sense for one call. */
 export type DefaultOptions = Omit<CallOptions, 'body' | 'stream'> & {
@@ -60,9 +60,17 @@ function mergeOptions(earlier: Layer, later: Layer): Layer {
       merged[name] = earlier[name];
     } else if (name === 'headers') {
       merged.headers = Object.fromEntries(mergeHeaders([earlier.headers, later.headers]));
-    } else if ((name === 'query' || name === 'params') && earlier[name]) {
-      merged[name] = mergeFields(earlier[name] as Fields, value as Fields);
+    } else if (name === 'params') {
+      merged.params = { ...toRecord(earlier.params as Fields), ...toRecord(value as Fields) };
+    } else if (name === 'query' && earlier.query) {
+      merged.query = overlay(earlier.query as Fields, value as Fields);
     }
   }
   return merged;
+}
+
+/** Records give a record. Text and pairs give pairs, whose order a record would not keep. */
+function overlay(earlier: Fields, later: Fields): Fields {
+  const hasPairs = [earlier, later].some((fields) => Symbol.iterator in Object(fields));
+  return hasPairs ? mergeFields(earlier, later) : { ...(earlier as object), ...(later as object) };
 }

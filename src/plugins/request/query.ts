@@ -10,8 +10,9 @@ import {
   encodeFields,
   type Fields,
   mergeFields,
+  type Pair,
+  pairsOf,
   toRecord,
-  withoutFields,
 } from '../../http/url-encoding.js';
 
 export interface QuerySettings {
@@ -26,7 +27,7 @@ export interface QueryOptions {
   query?: Fields | undefined;
 }
 
-type Layer = [defaults: Fields | undefined, settings: QuerySettings];
+type Layer = [defaults: Pair[], settings: QuerySettings];
 
 /**
  * Adds the call's `query`, and these defaults, to the URL. Several `query()` add up.
@@ -38,38 +39,35 @@ export function query(defaults?: Fields, settings: QuerySettings = {}): Plugin<Q
     checkChoice('arrays', settings.arrays, ARRAY_FORMATS);
     warnOfSettings('query', settings, { arrays: 'string', serialize: 'function' });
   }
-  return buildQuery([[mergeFields({}, defaults), settings]]);
+  return buildQuery([[pairsOf(defaults), settings]]);
 }
 
 function buildQuery(layers: readonly Layer[]): Plugin<QueryOptions> {
-  let defaults: Fields = {};
-  let settings: QuerySettings = {};
-  for (const layer of layers) {
-    defaults = mergeFields(defaults, layer[0]);
-    settings = { ...settings, ...layer[1] };
-  }
-  const { arrays = 'repeat', serialize } = settings;
-  const hasDefaults = Object.keys(defaults).length;
+  const defaults = layers.reduce((all: Pair[], [fields]) => mergeFields(all, fields), []);
+  const { arrays = 'repeat', serialize }: QuerySettings = Object.assign(
+    {},
+    ...layers.map((layer) => layer[1]),
+  );
 
   return place(
     order.query,
     ['query'],
     function addQuery(request, next) {
       let fields = request.options.query;
-      if (!hasDefaults && !fields) return next(request);
+      if (!defaults.length && !fields) return next(request);
       const [path, own, fragment] = splitUrl(request.url);
-      if (hasDefaults) {
+      if (defaults.length) {
         // `a[b]` in the URL names `a` as well.
-        const named = Object.keys(toRecord(own)).flatMap((name) => [name, name.split('[')[0]]);
+        const named = pairsOf(own).flatMap(([name]) => [name, name.split('[')[0]]);
         fields = mergeFields(
-          withoutFields(defaults, (name) => named.includes(name)),
+          defaults.filter(([name]) => !named.includes(name)),
           fields,
         );
       }
       // Any other format writes the values of one name as one list.
       const added = serialize
         ? serialize({ ...toRecord(fields) })
-        : encodeFields(arrays === 'repeat' ? (fields as Fields) : toRecord(fields), arrays);
+        : encodeFields(arrays === 'repeat' ? fields : toRecord(fields), arrays);
       return next({ ...request, url: joinUrl(path, [own, added], fragment) });
     },
     layered(layers, buildQuery),

@@ -66,41 +66,36 @@ export interface RetryOptions {
 export function retry(settings?: RetrySettings | number | false): Plugin<RetryOptions> {
   const clientPolicy = policyOf(settings);
 
-  return place(order.retry, ['retry'], function retryAttempts(request, next) {
-    const { method, headers, signal, options } = request;
+  return place(order.retry, ['retry'], async function retryAttempts(request, next) {
+    const { method, headers, options } = request;
     const policy =
       options.retry === undefined ? clientPolicy : policyOf(options.retry, clientPolicy);
     if (!policy.methods.includes(method) && !headers.has('idempotency-key')) return next(request);
 
-    function send(attempt: number, ownSignal?: AbortSignal): Promise<HttpResponse> {
-      return next({ ...request, attempt, headers: new Headers(headers), signal: ownSignal }).then(
-        (response) =>
-          response.ok && !policy.statuses.includes(response.status)
-            ? response
-            : recover(attempt, response),
-        (error) => recover(attempt, undefined, error),
-      );
-    }
+    let { signal } = request;
+    for (let attempt = 1; ; attempt++) {
+      let response: HttpResponse | undefined;
+      let error: unknown;
+      try {
+        response = await next({ ...request, attempt, signal, headers: new Headers(headers) });
+        if (response.ok && !policy.statuses.includes(response.status)) return response;
+      } catch (thrown) {
+        error = thrown;
+      }
 
-    async function recover(attempt: number, response?: HttpResponse, error?: unknown) {
-      const failed = { request: printable({ ...request }), attempt, response, error };
-      const delay = await delayAfter(failed, policy).catch((reason) => {
+      const failed = { request: printable(request), attempt, response, error };
+      const delay = await unlessAborted(delayAfter(failed, policy), signal).catch((reason) => {
         discard(response?.body);
         throw reason;
       });
-      if (delay === undefined) {
-        if (response) return response;
-        throw error;
-      }
+      if (delay === undefined) return response ?? Promise.reject(error);
       discard(response?.body);
-      await unlessAborted(policy.onRetry({ ...failed, delay }), signal);
+      await unlessAborted(policy.onRetry?.({ ...failed, delay }), signal);
       // No timer for no wait, so that a test with fake timers need not advance them.
       if (delay) await sleep(delay, signal);
       // Next.js answers a fetch with no signal from its memory of the one before.
-      return send(attempt + 1, signal ?? new AbortController().signal);
+      signal ??= new AbortController().signal;
     }
-
-    return send(1, signal);
   });
 }
 
@@ -116,7 +111,7 @@ async function delayAfter(failed: FailedAttempt, policy: Policy): Promise<number
   const isPassing = response
     ? policy.statuses.includes(response.status)
     : name === 'NetworkError' || (policy.timeouts && name === 'TimeoutError');
-  if (!((await unlessAborted(policy.shouldRetry(failed), request.signal)) ?? isPassing)) return;
+  if (!((await policy.shouldRetry?.(failed)) ?? isPassing)) return;
 
   const chosen = typeof delay === 'function' ? delay(failed) : undefined;
   if (chosen !== undefined) {
@@ -134,7 +129,10 @@ async function delayAfter(failed: FailedAttempt, policy: Policy): Promise<number
 
 const FIRST_DELAY = 250;
 
-type Policy = { [Name in keyof RetrySettings]-?: Exclude<RetrySettings[Name], undefined> };
+type Callback = 'shouldRetry' | 'onRetry';
+type Policy = {
+  [Name in Exclude<keyof RetrySettings, Callback>]-?: Exclude<RetrySettings[Name], undefined>;
+} & Pick<RetrySettings, Callback>;
 
 const DEFAULT_POLICY: Policy = {
   retries: 2,
@@ -144,13 +142,12 @@ const DEFAULT_POLICY: Policy = {
   methods: IDEMPOTENT_METHODS,
   statuses: [408, 429, 500, 502, 503, 504],
   timeouts: false,
-  shouldRetry: () => undefined,
-  onRetry: () => undefined,
 };
 
 function policyOf(given: RetrySettings | number | false = {}, base = DEFAULT_POLICY): Policy {
   const settings = typeof given === 'object' ? given : { retries: given === false ? 0 : given };
-  if (DIAGNOSTICS) checkKnown('retry', settings, Object.keys(base));
+  if (DIAGNOSTICS)
+    checkKnown('retry', settings, [...Object.keys(DEFAULT_POLICY), 'shouldRetry', 'onRetry']);
   const policy = { ...base };
   for (const [name, value] of Object.entries(settings)) {
     if (value !== undefined) Object.assign(policy, { [name]: value });
@@ -160,8 +157,8 @@ function policyOf(given: RetrySettings | number | false = {}, base = DEFAULT_POL
   checkNumber('maxDelay', policy.maxDelay);
   if (DIAGNOSTICS) {
     const { shouldRetry, onRetry, statuses, methods, jitter, timeouts } = policy;
-    checkFunction('shouldRetry', shouldRetry);
-    checkFunction('onRetry', onRetry);
+    if (shouldRetry !== undefined) checkFunction('shouldRetry', shouldRetry);
+    if (onRetry !== undefined) checkFunction('onRetry', onRetry);
     checkList('statuses', statuses, 'number');
     checkList('methods', methods, 'string');
     warnOfSettings('retry', { jitter, timeouts }, { jitter: 'boolean', timeouts: 'boolean' });

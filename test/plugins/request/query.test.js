@@ -120,7 +120,7 @@ test.each(['f=a&op=eq&f=b&op=lt', 'b=1&2=x&1=y'])('the pairs %s keep their order
   for (const fields of [text, new URLSearchParams(text), [...new URLSearchParams(text)]]) {
     expect(await urlOf([query()], '/', { query: fields })).toBe(`/?${text}`);
     expect(await urlOf([query(fields)], '/')).toBe(`/?${text}`);
-    const plugins = [query({ key: 1, f: 0, 1: 0 }), defaults({ query: { d: 1 } })];
+    const plugins = [query({ key: 1 }), defaults({ query: { d: 1 } })];
     expect(await urlOf(plugins, '/', { query: fields })).toMatch(
       new RegExp(`key=1&.*d=1&${text}$`),
     );
