@@ -26,6 +26,8 @@ interface CallState {
   final?: boolean;
   /** Set by `setQueueExit`. */
   queueExit?: number;
+  /** Set by `withDeadline`. */
+  endsAt?: number;
   toJSON(): void;
 }
 
@@ -69,6 +71,11 @@ export function setQueueExit(request: HttpRequest, time: number): void {
 /** What `setQueueExit` noted last, or 0 for a call that has never had to wait. */
 export function queueExit(request: HttpRequest): number {
   return stateOf(request).queueExit ?? 0;
+}
+
+/** When the call's deadline passes, as from `Date.now()`; `Infinity` if it has none. */
+export function callEnd(request: HttpRequest): number {
+  return stateOf(request).endsAt ?? Infinity;
 }
 
 /** The same request as a call of its own on the same client, for work that outlasts its call. */

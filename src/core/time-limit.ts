@@ -1,6 +1,6 @@
 import { isStream } from '../http/body.js';
 import { relay } from '../util/streams.js';
-import { lastRequest } from './call-state.js';
+import { lastRequest, stateOf } from './call-state.js';
 import { TimeoutError } from './errors.js';
 import { replaceBody } from './replace-body.js';
 import { onAbort, startTimer, type Timer, throwIfAborted } from './signals.js';
@@ -76,4 +76,10 @@ export function withTimeLimit(
       })
       .catch(stop);
   });
+}
+
+/** A time limit on a whole call, which plugins further in can read with `callEnd`. */
+export function withDeadline(request: HttpRequest, next: Next, ms: number): Promise<HttpResponse> {
+  stateOf(request).endsAt = Date.now() + ms;
+  return withTimeLimit(request, next, 'deadline passed', ms);
 }

@@ -1,10 +1,22 @@
 // All that the cache asks of a call's own state.
-import { asNewCall, clientOf, forbidResend } from '../../core/call-state.js';
+import { asNewCall, callEnd, clientOf, forbidResend } from '../../core/call-state.js';
 import { createResponse } from '../../core/create-response.js';
 import { NetworkError } from '../../core/errors.js';
 import { offered } from '../../core/placement.js';
-import type { HttpRequest, HttpResponse } from '../../core/types.js';
+import { withTimeLimit } from '../../core/time-limit.js';
+import type { HttpRequest, HttpResponse, Next } from '../../core/types.js';
 import { FOR_THE_CACHE } from './conditions.js';
+
+/** Milliseconds before a deadline, in which a stored reply can still reach the caller. */
+const TIME_TO_SERVE = 20;
+
+/** `next`, but it gives up just before the call's deadline, if there is one. */
+export function beforeDeadline(next: Next): Next {
+  return (request) => {
+    const ms = Math.max(1, callEnd(request) - Date.now() - TIME_TO_SERVE);
+    return ms < Infinity ? withTimeLimit(request, next, 'deadline passed', ms) : next(request);
+  };
+}
 
 /** Ends a call that may not be sent: as the Fetch standard's mode says, or RFC 9111's directive. */
 export function nothingStored(request: HttpRequest): HttpResponse {

@@ -1,7 +1,7 @@
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
 import { checkLimit } from '../../core/settings.js';
-import { withTimeLimit } from '../../core/time-limit.js';
+import { withDeadline } from '../../core/time-limit.js';
 import type { Plugin } from '../../core/types.js';
 
 export interface DeadlineOptions {
@@ -19,6 +19,6 @@ export function deadline(ms: number | false): Plugin<DeadlineOptions> {
   return place(order.deadline, ['deadline'], function limitCall(request, next) {
     const { deadline = ms } = request.options;
     checkLimit('deadline', deadline, 1);
-    return deadline ? withTimeLimit(request, next, 'deadline passed', deadline) : next(request);
+    return deadline ? withDeadline(request, next, deadline) : next(request);
   });
 }

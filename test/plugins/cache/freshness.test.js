@@ -1,8 +1,9 @@
 import fc from 'fast-check';
+import { rateLimit, standard } from 'toroid';
 import { describe, expect, test } from 'vitest';
 import { directivesOf, parseHttpDate } from '../../../src/plugins/cache/header-values.js';
-import { failure } from '../../support/helpers.js';
-import { cached, FRESH, reply, stopClock } from './setup.js';
+import { failure, sleep } from '../../support/helpers.js';
+import { cached, FRESH, gate, reply, stopClock, URL_A } from './setup.js';
 
 // The clock stops at Tue, 01 Jan 2030 00:00:00 GMT.
 const control = (value) => ({ 'cache-control': value });
@@ -169,3 +170,75 @@ test.each(['"', '"a', ' ', 'a=', '=', ',', 'a="'])(
     expect(parseHttpDate(hostile)).toBe(undefined);
   },
 );
+
+test('time in the queue of a rate limiter is no part of the age', async () => {
+  const pass = stopClock();
+  const slow = gate(reply('first'));
+  const routes = { '/slow': slow, '/a': reply('one', control('max-age=2')) };
+  const { api, outcome } = cached(routes, {}, rateLimit({ concurrency: 1 }));
+  const holder = api.get('https://api.test/slow');
+  await slow.reached;
+  const queued = outcome();
+  await sleep(1);
+  pass(2.5);
+  slow.open();
+  await holder;
+  expect([await queued, await outcome(), await outcome()]).toEqual([
+    'miss one',
+    'hit one',
+    'hit one',
+  ]);
+});
+
+describe('a status that is not stored by default', () => {
+  test.each([
+    [201, { 'last-modified': 'Mon, 01 Jan 2001 00:00:00 GMT' }],
+    [500, { expires: '0', etag: '"1"' }],
+  ])('%i with %j is not stored, even by force', async (status, headers) => {
+    const { outcome } = cached([reply('one', headers, status), reply('two')]);
+    await outcome({ cache: 'force-cache' });
+    expect(await outcome({ cache: 'force-cache' })).toBe('miss two');
+  });
+
+  test('a stored failure is never served stale', async () => {
+    const pass = stopClock();
+    const headers = control('max-age=5, stale-while-revalidate=60');
+    const { outcome } = cached([reply('busy', headers, 503), reply('two')]);
+    await outcome();
+    pass(6);
+    expect(await outcome({ cache: 'force-cache' })).toBe('miss two');
+  });
+
+  test('a retry goes past a stored failure, and its reply replaces that', async () => {
+    const routes = [reply('busy', FRESH, 503), reply('two')];
+    const { api, outcome } = cached(routes, {}, standard({ retry: { delay: 1 } }));
+    expect((await api.get(URL_A)).data).toBe('two');
+    expect(await outcome()).toBe('hit two');
+  });
+});
+
+test.each([
+  [200, 'max-age=60, no-store, must-understand', 'hit one'],
+  [404, 'max-age=60, no-store, Must-Understand', 'hit one'],
+  [599, 'max-age=60, no-store, must-understand', 'miss two'],
+  [299, 'max-age=60, must-understand', 'miss two'],
+])('after a %i with "%s", a GET is a %s', async (status, value, expected) => {
+  const { outcome } = cached([reply('one', control(value), status), reply('two')]);
+  await outcome();
+  expect(await outcome()).toBe(expected);
+});
+
+test.each([
+  [30, { cache: 'no-cache' }, 'hit one'],
+  [30, { headers: control('max-age=0') }, 'hit one'],
+  [30, { cache: 'reload' }, 'miss two'],
+  [30, { headers: control('no-cache') }, 'miss two'],
+  [60, { cache: 'no-cache' }, 'miss two'],
+  [60, {}, 'miss two'],
+])('%i s into an immutable lifetime of 60, %j gets %s', async (seconds, options, expected) => {
+  const pass = stopClock();
+  const { outcome } = cached([reply('one', control('max-age=60, immutable')), reply('two')]);
+  await outcome();
+  pass(seconds);
+  expect(await outcome(options)).toBe(expected);
+});

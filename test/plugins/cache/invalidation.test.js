@@ -1,6 +1,7 @@
-import { methodOverride } from 'toroid';
-import { expect, test } from 'vitest';
-import { failure } from '../../support/helpers.js';
+import { createClient, deadline, methodOverride, readResponse, standard } from 'toroid';
+import { cache } from 'toroid/cache';
+import { describe, expect, test } from 'vitest';
+import { failure, sleep } from '../../support/helpers.js';
 import { cached, FRESH, gate, offline, openStore, reply, URL_A } from './setup.js';
 
 const versions = () => [reply('one'), reply('two')];
@@ -126,4 +127,60 @@ test('writes, and replies that are of no use later, put nothing in the store', a
   await api.post(URL_A);
   await api.get(URL_A);
   expect(store.values.size).toBe(0);
+});
+
+test.each([
+  ['a deadline', () => ({ deadline: 30 })],
+  ['an abort', (signal) => ({ signal })],
+])('a write that %s ends invalidates at once, whatever the adapter does', async (_name, limit) => {
+  const controller = new AbortController();
+  let version = 1;
+  const adapter = (request) => {
+    if (request.method === 'GET') return readResponse(request, reply(`${version}`)());
+    version++;
+    // A reason that would otherwise mean that nothing was sent.
+    controller.abort(new TypeError('left'));
+    return new Promise(() => {});
+  };
+  const api = createClient([standard({ timeout: false }), deadline(10_000), cache()], { adapter });
+  await api.get(URL_A);
+  await failure(api.put(URL_A, limit(controller.signal)));
+  expect(await api.get(URL_A)).toMatchObject({ cache: 'miss', data: '2' });
+});
+
+describe('once a newer reply has come, the older one is out of use', () => {
+  const down = () => Promise.reject(new Error('down'));
+  const never = () => new Promise(() => {});
+
+  /** Stores one reply, and reloads with some of the store's methods broken. */
+  async function reloadWith(faults, settings) {
+    const sound = openStore();
+    const store = { ...sound };
+    const routes = [reply('one'), reply('two'), reply('three')];
+    const { outcome } = cached(routes, { store, storeTimeout: 50, ...settings });
+    await outcome();
+    Object.assign(store, faults);
+    expect(await outcome({ cache: 'reload' })).toBe('miss two');
+    await sleep(0);
+    Object.assign(store, sound);
+    return { outcome, sound };
+  }
+
+  test.each([
+    ['set fails', { set: down }],
+    ['set hangs', { set: never }],
+    ['set and delete fail', { set: down, delete: down }],
+    ['get fails', { get: down }],
+    ['everything fails', { get: down, set: down, delete: down }],
+  ])('though %s', async (_name, faults) => {
+    for (const settings of [{}, { waitUntil() {} }]) {
+      const { outcome } = await reloadWith(faults, settings);
+      expect([await outcome(), await outcome()]).toEqual(['miss three', 'hit three']);
+    }
+  });
+
+  test('for other processes too, where the store can still delete', async () => {
+    const { sound } = await reloadWith({ set: down });
+    expect(await cached(reply('other'), { store: sound }).outcome()).toBe('miss other');
+  });
 });

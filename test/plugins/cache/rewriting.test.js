@@ -24,7 +24,7 @@ async function setUp(adapterFor, script, baseUrl = BASE) {
   const adapter = adapterFor(server.url);
   const api = createClient([standard(baseUrl ? { baseUrl } : {}), cache()], { adapter });
   const outcome = (path) => api.get(path).then(({ cache, data }) => `${cache} ${data}`);
-  return { api, outcome };
+  return { api, outcome, server };
 }
 
 const counting = [1, 2].map((json) => ({ json, headers: FRESH }));
@@ -57,6 +57,13 @@ describe.each([
     expect(await outcome('/a')).toBe('miss 2');
   });
 
+  test('a write invalidates its own URL', async () => {
+    const { api, outcome } = await setUp(adapterFor, { 'GET /a': counting, 'PUT /a': {} }, baseUrl);
+    await outcome('/a');
+    await api.put('/a');
+    expect(await outcome('/a')).toBe('miss 2');
+  });
+
   test('what a redirect led to is not stored', async () => {
     const { outcome } = await setUp(adapterFor, moving('new/a'), baseUrl);
     expect([await outcome('/a'), await outcome('/a')]).toEqual(['miss 1', 'miss 2']);
@@ -77,4 +84,30 @@ test.each([
 ])('with redirected left %s, the url still shows a redirect to %s', async (redirected, to) => {
   const { outcome } = await setUp(changing({ redirected }), moving(to));
   expect([await outcome('/a'), await outcome('/a')]).toEqual(['miss 1', 'miss 2']);
+});
+
+describe('a URL that the adapter completes is the same resource in its whole form', () => {
+  const viaKy = (prefix) => kyAdapter(ky.create({ prefix }));
+
+  test.each([
+    ['a whole Location', (url) => `${url}/a`],
+    ['a Location from the root', (url) => `/${url.split('/').pop()}/a`],
+  ])('%s invalidates it', async (_name, locationOf) => {
+    const script = ({ url }) => ({
+      'GET /a': counting,
+      'POST /b': { status: 201, headers: { location: locationOf(url) } },
+    });
+    const { api, outcome } = await setUp(viaKy, script, '');
+    await outcome('a');
+    await api.post('b');
+    expect(await outcome('a')).toBe('miss 2');
+  });
+
+  test.each([true, false])('a write to one form invalidates the other (%s)', async (readsWhole) => {
+    const { api, outcome, server } = await setUp(viaKy, { 'GET /a': counting, 'PUT /a': {} }, '');
+    const [read, written] = readsWhole ? [`${server.url}/a`, 'a'] : ['a', `${server.url}/a`];
+    await outcome(read);
+    await api.put(written);
+    expect(await outcome(read)).toBe('miss 2');
+  });
 });

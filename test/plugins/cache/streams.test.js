@@ -1,8 +1,8 @@
 import { compress, progress, toFetch } from 'toroid';
 import { memoryStore } from 'toroid/cache';
-import { expect, test } from 'vitest';
-import { encode, failure, readText, streamOf } from '../../support/helpers.js';
-import { cached, FRESH, notModified, reply, URL_A } from './setup.js';
+import { describe, expect, test } from 'vitest';
+import { encode, failure, readText, sleep, streamOf } from '../../support/helpers.js';
+import { cached, FRESH, notModified, openStore, reply, URL_A } from './setup.js';
 
 const chunked =
   (...chunks) =>
@@ -94,4 +94,52 @@ test('toFetch() caches, and takes the cache modes', async () => {
   expect([await text(URL_A, { cache: 'reload' }), await text(URL_A)]).toEqual(['two', 'two']);
   const error = await failure(fetch(`${URL_A}/other`, { cache: 'only-if-cached' }));
   expect(error.name).toBe('TypeError');
+});
+
+describe.each([
+  ['cancelled', ({ reader }) => reader.cancel()],
+  ['cut', ({ source }) => source.error(new Error('cut'))],
+  ['aborted', ({ controller }) => controller.abort()],
+  ['ended before its length', ({ source }) => source.close(), { 'content-length': '6' }],
+])('a stream that is %s', (_name, interrupt, headers) => {
+  const moments = [0, 1, 2].flatMap((reads) => [true, false].map((pending) => [reads, pending]));
+
+  test.each(moments)(
+    'after %i chunks (a read pending: %s) leaves no reply in the store',
+    async (reads, pending) => {
+      let source;
+      const live = new ReadableStream({
+        start(given) {
+          source = given;
+        },
+      });
+      const store = openStore();
+      const routes = [reply('old'), reply(live, { ...FRESH, ...headers }), reply('whole')];
+      const { get, outcome } = cached(routes, { store });
+      await get();
+      const controller = new AbortController();
+      const { body } = await get({ stream: true, cache: 'reload', signal: controller.signal });
+      const reader = body.getReader();
+      for (let count = 0; count < reads; count++) {
+        source.enqueue(encode('ab'));
+        await reader.read();
+      }
+      const read = () => reader.read().catch(() => {});
+      const last = pending && read();
+      await sleep(0);
+      await interrupt({ reader, source, controller });
+      await (last || read());
+      await sleep(0);
+      expect([...store.values.keys()].filter((key) => key.includes('entry'))).toEqual([]);
+      expect(await outcome()).toBe('miss whole');
+    },
+  );
+});
+
+test('a stream that is left unread still takes the older reply out of use', async () => {
+  const { get, outcome } = cached([reply('one'), reply('two'), reply('three')]);
+  await get();
+  const { body } = await get({ stream: true, cache: 'reload' });
+  expect(await outcome()).toBe('miss three');
+  await body.cancel();
 });

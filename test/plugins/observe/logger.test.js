@@ -1,4 +1,13 @@
-import { at, createClient, createResponse, deadline, form, logger, standard } from 'toroid';
+import {
+  at,
+  createClient,
+  createResponse,
+  deadline,
+  definePlugin,
+  form,
+  logger,
+  standard,
+} from 'toroid';
 import * as v from 'valibot';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { encode, failure, readText, sleep } from '../../support/helpers.js';
@@ -88,6 +97,36 @@ test('an abort is logged at info with the URL sent, and a deadline as an error',
   expect(records[0].message).toContain('-> aborted');
   await vi.waitFor(() => expect(inner).toEqual(['info', 'error']));
 });
+
+test('a signal that times out is logged as an error', async () => {
+  const server = await serve({ hang: true });
+  const { api, records } = logging();
+  await failure(api.get(server.url, { signal: AbortSignal.timeout(20) }));
+  expect(records).toMatchObject([{ level: 'error', error: { name: 'TimeoutError' } }]);
+});
+
+test("a reply from another call does not lend the record that call's request", async () => {
+  const other = await stubbed([]).client.get('http://other.test/');
+  const { api, records } = logging({}, boom, () => other);
+  await api.get(URL);
+  expect(records[0].url).toBe(URL);
+});
+
+test('a plugin of its name replaces it', async () => {
+  const own = definePlugin({ name: 'logger' }, (request, next) => next(request));
+  const { api, records } = logging({}, () => new Response(null), own);
+  await api.get(URL);
+  expect(records).toEqual([]);
+});
+
+test.skipIf(production).each([{ verbose: true }, { debug: 'false' }])(
+  '%j is warned of',
+  (settings) => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    logger(settings);
+    expect(warn.mock.calls).toEqual([[expect.stringContaining(Object.keys(settings)[0])]]);
+  },
+);
 
 test('the level follows the outcome, unless level says otherwise', async () => {
   const reply = (url) => new Response(null, { status: Number(url.slice(-3)) });

@@ -11,15 +11,25 @@ import {
   StackContextManager,
   TracerProvider,
 } from '@opentelemetry/sdk-trace';
-import { at, bearerAuth, createClient, dedupe, followRedirects, standard } from 'toroid';
+import {
+  at,
+  bearerAuth,
+  createClient,
+  dedupe,
+  definePlugin,
+  fetchAdapter,
+  followRedirects,
+  standard,
+  toFetch,
+} from 'toroid';
 import { cache } from 'toroid/cache';
 import { openTelemetry } from 'toroid/otel';
 import * as v from 'valibot';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { failure, sleep } from '../../support/helpers.js';
-import { inPage } from '../../support/runtime.js';
+import { inPage, production } from '../../support/runtime.js';
 import { SECRET } from '../../support/secrets.js';
-import { serve } from '../../support/server.js';
+import { cutShort, serve } from '../../support/server.js';
 import { stubbed } from '../../support/stub.js';
 
 const { ERROR, UNSET } = SpanStatusCode;
@@ -240,4 +250,102 @@ test('a tracer, span or meter that throws or rejects does not fail the call', as
   }
   // An unhandled rejection would fail the run.
   await sleep(1);
+});
+
+test.each([
+  [304, {}],
+  [302, { redirect: 'manual' }],
+  [200, { acceptStatus: () => false }],
+])(
+  'a %i that the call refuses fails the call, but not its client span',
+  async (status, options) => {
+    const { settings, spans, histogram } = sdk();
+    const { client } = stubbed(
+      [standard(), openTelemetry(settings)],
+      () => new Response(null, { status }),
+    );
+    await failure(client.get('http://a.test/', options));
+    const [[exchange], [call]] = [spans(), spans(SpanKind.INTERNAL)];
+    expect([exchange.status.code, call.status.code]).toEqual([UNSET, ERROR]);
+    for (const { attributes } of [exchange, ...(await histogram()).dataPoints]) {
+      expect([attributes['http.response.status_code'], attributes['error.type']]).toEqual([
+        status,
+        undefined,
+      ]);
+    }
+  },
+);
+
+test.skipIf(inPage)('one redirect too many is an error of the last client span', async () => {
+  const script = ({ url }) => ({ status: 302, headers: { location: `${url}/a` } });
+  const { api, spans } = await traced(script, followRedirects({ max: 1 }));
+  await failure(api.get('/a'));
+  expect(spans().map(({ attributes }) => attributes['error.type'])).toEqual([
+    undefined,
+    'RedirectError',
+  ]);
+});
+
+test('a signal that times out is an error of both spans', async () => {
+  const { api, spans } = await traced({ hang: true });
+  await failure(api.get('/', { signal: AbortSignal.timeout(50) }));
+  const both = [...spans(), ...spans(SpanKind.INTERNAL)];
+  expect(both.map(({ status, attributes }) => [status.code, attributes['error.type']])).toEqual(
+    Array(2).fill([ERROR, 'TimeoutError']),
+  );
+});
+
+test.each([
+  ['NetworkError', cutShort('half'), {}],
+  ['SizeLimitError', { json: 'too long' }, { sizeLimit: 1 }],
+])('a body that ends in a %s keeps its status code', async (type, reply, options) => {
+  const { api, spans, histogram } = await traced(reply);
+  await failure(api.post('/', options));
+  const all = [...spans(), ...spans(SpanKind.INTERNAL), ...(await histogram()).dataPoints];
+  expect(
+    all.map(({ attributes }) => [
+      attributes['http.response.status_code'],
+      attributes['error.type'],
+    ]),
+  ).toEqual(Array(3).fill([200, type]));
+});
+
+test('the spans name the server that an adapter chose, but not its query', async () => {
+  const [server, { settings, spans }] = [await serve({ json: 1 }), sdk()];
+  const adapter = fetchAdapter((url, init) => fetch(`${server.url}/${url}&k=${SECRET}`, init));
+  await createClient([openTelemetry(settings)], { adapter }).get('a?page=2');
+  for (const { attributes } of [...spans(), ...spans(SpanKind.INTERNAL)]) {
+    expect(attributes).toMatchObject({
+      'url.full': `${server.url}/a?page=2`,
+      'server.address': '127.0.0.1',
+    });
+  }
+});
+
+test('a plugin of its name replaces both of its spans', async () => {
+  const { settings, spans } = sdk();
+  const own = definePlugin({ name: 'openTelemetry' }, (request, next) => next(request));
+  const { client, sent } = stubbed([openTelemetry(settings), own]);
+  await client.get('http://a.test/');
+  expect([spans(), spans(SpanKind.INTERNAL), [...sent[0].headers]]).toEqual([[], [], []]);
+});
+
+test.skipIf(production).each([{ propogate: false }, { propagate: 'false' }])(
+  '%j is warned of',
+  (settings) => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    openTelemetry(settings);
+    expect(warn.mock.calls).toEqual([[expect.stringContaining(Object.keys(settings)[0])]]);
+  },
+);
+
+test('a call through toFetch has no template to be named by', async () => {
+  const { api, server, spans, histogram } = await traced({ json: 1 });
+  await (await toFetch(api)(`${server.url}/users/12345`)).text();
+  const both = [...spans(), ...spans(SpanKind.INTERNAL)];
+  expect(both.map(({ name }) => name)).toEqual(['GET', 'GET']);
+  for (const { attributes } of [...both, ...(await histogram()).dataPoints]) {
+    expect(Object.keys(attributes)).not.toContain('url.template');
+  }
 });

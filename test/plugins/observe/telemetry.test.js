@@ -1,9 +1,11 @@
-import { at, createClient, standard, telemetry } from 'toroid';
+import { at, createClient, definePlugin, standard, telemetry } from 'toroid';
 import * as v from 'valibot';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { failure, sleep } from '../../support/helpers.js';
 import { production } from '../../support/runtime.js';
+import { FAILURES, SECRET } from '../../support/secrets.js';
 import { serve } from '../../support/server.js';
+import { stubbed } from '../../support/stub.js';
 
 async function watching(script, settings, stage) {
   const server = await serve(script);
@@ -73,4 +75,39 @@ test('several add up, and one that throws or rejects harms nothing', async () =>
 
 test.skipIf(production)('a listener that is no function is refused at once', () => {
   expect(() => telemetry({})).toThrow('listener must be a function');
+});
+
+test('several nest in the order written, until a plugin of their name replaces them all', async () => {
+  const seen = [];
+  const named = (name) => telemetry(({ type }) => seen.push(`${name} ${type}`));
+  const own = definePlugin({ name: 'telemetry' }, (request, next) => {
+    seen.push('own');
+    return next(request);
+  });
+  const { client } = stubbed([named('a'), named('b')]);
+  await client.use(named('c')).get('http://a.test/');
+  expect(seen.splice(0)).toEqual(['a start', 'b start', 'c start', 'c stop', 'b stop', 'a stop']);
+  await client.use(own).get('http://a.test/');
+  expect(seen.splice(0)).toEqual(['own']);
+  await client.use(own, named('d')).get('http://a.test/');
+  expect(seen).toEqual(['d start', 'd stop']);
+});
+
+test.each([['success', { json: 1, headers: { 'x-token': SECRET } }, {}], ...FAILURES.slice(1, 4)])(
+  'no event of a %s shows a secret when it is serialised or spread',
+  async (_name, reply, options) => {
+    const { api, events } = await watching(reply, { metadata: (request) => ({ request }) });
+    const secrets = { headers: { authorization: SECRET }, json: { password: SECRET } };
+    await api.post(`/?key=${SECRET}`, { ...secrets, ...options }).catch(() => {});
+    const spread = events.map(({ request, response }) => [{ ...request }, { ...response }]);
+    expect(events).toHaveLength(2);
+    expect(JSON.stringify([events, spread])).not.toContain(SECRET);
+  },
+);
+
+test.skipIf(production)('a misspelt setting is warned of', () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  telemetry(() => {}, { labels: {} });
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('not labels')]]);
 });

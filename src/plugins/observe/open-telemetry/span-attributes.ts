@@ -2,7 +2,8 @@ import type { Attributes } from '@opentelemetry/api';
 import { HttpError, RedirectError } from '../../../core/errors.js';
 import type { HttpRequest } from '../../../core/types.js';
 import { parseUrl } from '../../../http/parse-url.js';
-import { isAbsolute, joinUrl, splitUrl, withoutSecrets } from '../../../http/url.js';
+import { sentUrl } from '../../../http/redirect.js';
+import { joinUrl, splitUrl, withoutSecrets } from '../../../http/url.js';
 import type { Outcome } from '../../../reporting/outcome.js';
 import { printableError } from '../../../reporting/printable-error.js';
 import { oneLine, redactor } from '../../../reporting/redact.js';
@@ -55,9 +56,10 @@ export function labelRequest(request: HttpRequest, knownMethods: readonly string
 
 /** The request of an outcome. Where the adapter completed its URL, the reply shows how. */
 export function asSent({ request, response }: Outcome): HttpRequest {
-  if (isAbsolute(request.url) || !response?.url || response.redirected) return request;
+  const url = response && sentUrl({ ...response, request });
+  if (!url || url === request.url) return request;
   // The adapter's own query may hold secrets under any name.
-  return { ...request, url: joinUrl(withoutSecrets(response.url), [splitUrl(request.url)[1]], '') };
+  return { ...request, url: joinUrl(withoutSecrets(url), [splitUrl(request.url)[1]], '') };
 }
 
 /**
