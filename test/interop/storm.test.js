@@ -11,7 +11,8 @@ test('a short storm ends each call rightly, repeats no POST and leaves nothing b
   expect(Object.values(outcomes).reduce((sum, count) => sum + count)).toBe(4000);
   expect(Object.keys(outcomes)).toEqual(
     expect.arrayContaining([
-      ...['data (miss)', 'data (hit)', 'data (revalidated)', 'data (write)', 'stream', 'aborted'],
+      ...['data (miss)', 'data (hit)', 'data (revalidated)', 'data (write)'],
+      ...['stream', 'cancelled', 'aborted'],
       ...['HttpError', 'NetworkError', 'TimeoutError', 'DecodeError', 'CircuitOpenError'],
     ]),
   );

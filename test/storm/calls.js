@@ -1,32 +1,24 @@
-// The storm's client, its calls, and what each call may end with.
+// The storm's calls, and what each call may end with.
 import assert from 'node:assert/strict';
 import { getEventListeners, setMaxListeners } from 'node:events';
-import { bearerAuth, circuitBreaker, createClient, dedupe, standard, ToroidError } from 'toroid';
-import { cache, memoryStore } from 'toroid/cache';
+import { ToroidError } from 'toroid';
+import { createUsers } from './client.js';
 import { dice } from './dice.js';
 
-const NAMED = ['HttpError', 'NetworkError', 'TimeoutError', 'DecodeError', 'CircuitOpenError'];
+const NAMED = [
+  'HttpError',
+  'NetworkError',
+  'TimeoutError',
+  'DecodeError',
+  'CircuitOpenError',
+  'RateLimitError',
+];
 
 /** A call that has not ended after this many milliseconds has hung. */
 const HUNG = 60_000;
 
 export function createCaller(baseUrl, seed) {
-  const background = new Set();
-  const waitUntil = (work) => {
-    background.add(work);
-    work.then(() => background.delete(work));
-  };
-  const api = createClient([
-    standard({ baseUrl, timeout: 1000, retry: { delay: 2 } }),
-    dedupe(),
-    cache({ store: memoryStore({ maxBytes: 1_000_000 }), waitUntil }),
-    circuitBreaker({ resetAfter: 50, key: ({ url }) => url.split('/')[3] }),
-  ]);
-  const users = ['first', 'second'].map((user) => {
-    const refresh = async () => (await client.post(`/token/${user}`, { auth: false })).data;
-    const client = api.use(bearerAuth(`${user}.expired`, { refresh }));
-    return { user, client };
-  });
+  const { users, revalidated } = createUsers(baseUrl);
   const { signal: longLived } = new AbortController();
   setMaxListeners(0, longLived);
   let leftListeners = 0;
@@ -34,14 +26,19 @@ export function createCaller(baseUrl, seed) {
   /** Makes call number `index`, and names how it ended. It throws if that was wrong. */
   async function call(index) {
     const roll = dice(seed, index);
-    const { user, client } = users[roll(2)];
+    const { user, client } = users[roll(users.length)];
     const kind = roll(100);
     const method = kind < 15 ? 'POST' : kind < 20 ? 'PUT' : 'GET';
     // Half of the reads go to a few URLs, which dedupe and the cache then serve.
     const id = method === 'POST' ? `order-${index}` : roll(roll(2) ? 16 : 50_000);
     const params = { shard: dice(id)(8), id };
     const json = method === 'GET' ? undefined : { index };
-    const stream = kind >= 97;
+    const stream = kind >= 90;
+
+    const expected = { user, id: `${id}`, sent: json ? JSON.stringify(json) : '' };
+    // The server's broken JSON lacks its last character, and nothing else.
+    const whole = JSON.stringify(expected);
+    const assertWhole = (text) => assert.ok([whole, whole.slice(0, -1)].includes(text), text);
 
     const controller = roll(100) < 10 ? new AbortController() : undefined;
     const signal = controller?.signal ?? longLived;
@@ -53,11 +50,9 @@ export function createCaller(baseUrl, seed) {
     try {
       const options = { method, params, json, stream, signal, idleTimeout: 1000 };
       const response = await client.request('/{shard}/{id}', options);
-      const expected = { user, id: `${id}`, sent: json ? JSON.stringify(json) : '' };
+      if (stream && kind % 2) return await leave(response.body, kind % 3);
       if (stream) {
-        // Nothing decodes a stream, so the server's broken JSON arrives as it was sent.
-        const whole = JSON.stringify(expected);
-        assert.ok([whole, whole.slice(0, -1)].includes(await readAll(response.body)));
+        assertWhole(await readAll(response.body));
         return 'stream';
       }
       assert.deepEqual(response.data, expected);
@@ -70,7 +65,9 @@ export function createCaller(baseUrl, seed) {
       if (error === reason) return 'aborted';
       if (!(error instanceof ToroidError && NAMED.includes(error.name))) throw error;
       const { options, url } = error.request;
-      assert.ok(options.params === params || url.includes('/token/'), "another call's error");
+      if (url.includes('/token/')) return error.name;
+      assert.equal(options.params, params, "another call's error");
+      if (error.name === 'DecodeError') assertWhole(Buffer.from(error.response.body).toString());
       return error.name;
     } finally {
       for (const timer of timers) clearTimeout(timer);
@@ -81,7 +78,7 @@ export function createCaller(baseUrl, seed) {
   return {
     call,
     listeners: () => leftListeners + listenersOn(longLived),
-    revalidated: () => Promise.all(background),
+    revalidated,
   };
 }
 
@@ -91,4 +88,12 @@ async function readAll(body) {
   const chunks = [];
   for await (const chunk of body) chunks.push(chunk);
   return Buffer.concat(chunks).toString();
+}
+
+/** Cancels a live body after so many reads, of which the last is still pending. */
+async function leave(body, reads) {
+  const reader = body.getReader();
+  if (reads > 1) await reader.read();
+  await Promise.allSettled([reads && reader.read(), reader.cancel()]);
+  return 'cancelled';
 }

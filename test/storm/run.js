@@ -68,12 +68,13 @@ async function finalCounts() {
 const began = performance.now();
 const heapMb = { afterATenth: await storm(Math.ceil(calls / 10)), afterAll: await storm(calls) };
 const seconds = Math.round((performance.now() - began) / 100) / 10;
-const { open, sockets, repeatedPosts, ...served } = await finalCounts();
+const { open, sockets, repeatedPosts, crossedCookies, ...served } = await finalCounts();
 server.disconnect();
 
 const mustBeZero = {
   wrong: outcomes.wrong ?? 0,
   repeatedPosts,
+  crossedCookies,
   unhandled,
   timers,
   listeners: caller.listeners(),

@@ -6,17 +6,42 @@ import { dice } from './dice.js';
 const seed = process.argv[2];
 
 /** How many in 1,000 requests meet each fault. */
-const FAULTS = { reset: 20, hang: 2, stall: 2, cut: 20, broken: 20, 401: 5, 429: 20, 503: 30 };
+const FAULTS = {
+  reset: 20,
+  hang: 2,
+  stall: 2,
+  cut: 20,
+  broken: 20,
+  307: 10,
+  401: 5,
+  429: 20,
+  503: 30,
+};
 const ODDS = Object.entries(FAULTS).flatMap(([fault, count]) => Array(count).fill(fault));
 const CACHING = ['no-store', 'no-cache', 'max-age=1', 'max-age=0, stale-while-revalidate=1'];
 
-const counts = { requests: 0, posts: 0, repeatedPosts: 0, refreshes: 0, open: 0, sockets: 0 };
+const counts = {
+  requests: 0,
+  posts: 0,
+  repeatedPosts: 0,
+  refreshes: 0,
+  challenges: 0,
+  crossedCookies: 0,
+  open: 0,
+  sockets: 0,
+};
 const faults = Object.fromEntries(Object.keys(FAULTS).map((fault) => [fault, 0]));
 const visits = new Map();
 const performed = new Set();
 
-/** A token is `user.period`, and is good for its period and the next. */
+/** A token, `user.period`, and a Digest nonce are good for their period and the next. */
 const period = () => Math.floor(counts.requests / 1000);
+
+/** The user, and the period of their token or nonce. */
+function credentialsOf({ authorization = '' }) {
+  const digest = /username="(\w+)".* nonce="(\d+)"/.exec(authorization);
+  return digest?.slice(1) ?? authorization.slice('Bearer '.length).split('.');
+}
 
 async function handle(request, response) {
   counts.requests++;
@@ -27,15 +52,19 @@ async function handle(request, response) {
   const [, shard, id] = url.split('/');
   const visit = (visits.get(url) ?? 0) + 1;
   visits.set(url, visit);
-  const [user, issued] = headers.authorization?.slice('Bearer '.length).split('.') ?? [];
+  const [user, issued] = credentialsOf(headers);
+  if (user && headers.cookie && headers.cookie !== `user=${user}`) counts.crossedCookies++;
 
   // One shard is down for a while in each period, which opens its circuit.
   const down = shard === '0' && counts.requests % 1000 < 400;
   const fault = down ? '503' : ODDS[dice(seed, url, visit)(1000)];
   if (fault) faults[fault]++;
   if (fault === '401' || (shard !== 'token' && !(period() - issued <= 1))) {
-    return response.writeHead(401).end();
+    counts.challenges++;
+    const challenge = `Bearer, Digest realm="storm", nonce="${period()}", qop="auth", stale=true`;
+    return response.writeHead(401, { 'www-authenticate': challenge }).end();
   }
+  if (fault === '307') return response.writeHead(307, { location: url }).end();
 
   let data = { user, id, sent: text };
   const replyHeaders = { 'content-type': 'application/json' };
@@ -46,6 +75,7 @@ async function handle(request, response) {
     // It is performed before any fault, so that the client cannot know whether it was.
     counts[performed.has(id) ? 'repeatedPosts' : 'posts']++;
     performed.add(id);
+    replyHeaders['set-cookie'] = `user=${user}`;
   } else if (method === 'GET') {
     replyHeaders['cache-control'] = CACHING[id % CACHING.length];
     replyHeaders.etag = `"${user}-${id}"`;
@@ -64,7 +94,11 @@ function play(fault, response, headers, body) {
   response.writeHead(200, headers);
   if (fault === 'stall') response.write(body.slice(0, 5));
   else if (fault === 'cut') response.write(body.slice(0, 5), () => response.destroy());
-  else response.end(fault === 'broken' ? body.slice(0, -1) : body);
+  else {
+    // In two chunks, so that a reader can leave between them.
+    const rest = body.slice(5, fault === 'broken' ? -1 : undefined);
+    response.write(body.slice(0, 5), () => setImmediate(() => response.end(rest)));
+  }
 }
 
 const server = createServer({ keepAliveTimeout: 2000 }, (request, response) =>
