@@ -42,10 +42,21 @@ export class ToroidError extends Error {
   }
 }
 
+type InstanceOf<Class> = Class extends abstract new (
+  ...parameters: never
+) => infer Instance
+  ? Instance
+  : Class[keyof Class & 'prototype'];
+
 /** The server answered with a status that the call does not accept. */
 export class HttpError<Data = unknown> extends ToroidError {
   protected static override readonly toroidBrand: string = 'HttpError';
   override readonly name = 'HttpError';
+  /** Only a type: `instanceof` alone would make `Data` `any`. */
+  declare static [Symbol.hasInstance]: <Class>(
+    this: Class,
+    value: unknown,
+  ) => value is InstanceOf<Class>;
   declare readonly status: number;
   /** The reply, with its decoded `data`. Not enumerable. */
   declare readonly response: HttpResponse<Data>;

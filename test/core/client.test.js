@@ -1,6 +1,7 @@
 import { createClient, fetchAdapter, http, json, standard } from 'toroid';
 import { describe, expect, test, vi } from 'vitest';
 import { encode, failure } from '../support/helpers.js';
+import { production } from '../support/runtime.js';
 import { serve } from '../support/server.js';
 import { stubbed } from '../support/stub.js';
 
@@ -80,7 +81,7 @@ test('building a client starts no timer, controller, random number or request', 
 });
 
 describe('misuse rejects with a TypeError, and sends nothing', () => {
-  test.each([
+  test.skipIf(production).each([
     [{ json: {} }, 'json()'],
     [{ form: {} }, 'form()'],
     [{ multipart: {} }, 'multipart()'],
@@ -98,15 +99,20 @@ describe('misuse rejects with a TypeError, and sends nothing', () => {
     [{ headers: 'key: 1' }, 'use a record'],
     [{ headers: ['key: 1'] }, 'use a record'],
     [{ body: new Map() }, 'use json'],
+  ])('%j names %s', expectRefusal);
+
+  test.each([
     [{ method: 'GET', body: '' }, 'GET'],
     [{ method: 'HEAD', body: 'x' }, 'HEAD'],
-  ])('%j names %s', async (options, advice) => {
+  ])('%j names %s', expectRefusal);
+
+  async function expectRefusal(options, advice) {
     const { client, sent } = stubbed([]);
     const error = await failure(client.request('https://h.test', { method: 'POST', ...options }));
     expect(error).toBeInstanceOf(TypeError);
     expect(error.message).toContain(advice);
     expect(sent).toEqual([]);
-  });
+  }
 
   test.each([undefined, 7, { url: '/x' }])('%j is no URL', async (url) => {
     const { client, sent } = stubbed([standard({ baseUrl: 'https://h.test' })]);
@@ -121,7 +127,7 @@ test('options that are undefined need no plugin', async () => {
   expect(response.status).toBe(200);
 });
 
-test('createClient() refuses what is not a plugin', () => {
+test.skipIf(production)('createClient() refuses what is not a plugin', () => {
   expect(() => createClient({ baseUrl: '/' })).toThrow(TypeError);
   expect(() => createClient([fetchAdapter(), 'json'])).toThrow(/plugin/);
 });
@@ -131,7 +137,7 @@ test('a response can be turned into JSON', async () => {
   expect(JSON.parse(JSON.stringify(await client.get('https://h.test'))).data).toEqual([1]);
 });
 
-test('misspelt or mistyped settings are refused at once', () => {
+test.skipIf(production)('misspelt or mistyped settings are refused at once', () => {
   expect(() => createClient([], { adapter: 'fetch' })).toThrow(/adapter/);
   expect(() => standard({ baseURL: 'https://h.test' })).toThrow(/baseUrl.*not baseURL/);
   expect(() => standard({ retry: { limit: 0 } })).toThrow(/retries.*not limit/);
@@ -140,7 +146,7 @@ test('misspelt or mistyped settings are refused at once', () => {
   expect(() => json({ parse: true })).toThrow(/parse/);
 });
 
-test.each([
+test.skipIf(production).each([
   ['nothing', () => {}],
   ['another plugin', json],
   ['a native Response', () => new Response('x')],

@@ -85,3 +85,9 @@ test.each(['/', '#', '?', ''])(
     expect(message).not.toContain(SECRET);
   },
 );
+
+test("an HttpError holds the reply's data, and does not print it", async () => {
+  const { error } = await provoke({ status: 400, json: { code: SECRET } }, {});
+  expect(error.data).toEqual({ code: SECRET });
+  expect(JSON.stringify([error, { ...error }, error.request])).not.toContain(SECRET);
+});

@@ -1,7 +1,7 @@
 import { createClient, NetworkError, standard } from 'toroid';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { encode, failure, streamOf } from '../support/helpers.js';
-import { inBrowser, runtime } from '../support/runtime.js';
+import { inBrowser, inPage, runtime } from '../support/runtime.js';
 import { cutShort, serve } from '../support/server.js';
 import { stubbed } from '../support/stub.js';
 
@@ -197,3 +197,36 @@ test.runIf(runtime === 'workerd').each([{ redirect: 'error' }, { cache: 'force-c
     expect(await server.requests()).toEqual([]);
   },
 );
+
+test("the call's fetch is used in place of any other, and is no option of its own", async () => {
+  const { client, sent } = stubbed([standard()]);
+  const own = vi.fn(async () => Response.json(1));
+  expect((await client.get('https://h.test/', { fetch: own })).data).toBe(1);
+  expect(sent).toEqual([]);
+  expect(own.mock.contexts).toEqual([undefined]);
+  expect(own.mock.calls[0][1]).not.toHaveProperty('fetch');
+});
+
+test.each(['get', 'head', 'options', 'post', 'delete'])(
+  "%s() gives the call's fetch a relative URL, and its failure is a NetworkError",
+  async (method) => {
+    const own = vi.fn(async () => new Response(null));
+    await createClient()[method]('/items?a=1', { fetch: own });
+    expect(own.mock.calls[0][0]).toBe('/items?a=1');
+    const broken = () => Promise.reject(new TypeError('failed'));
+    expect(await failure(createClient()[method]('items', { fetch: broken }))).toBeInstanceOf(
+      NetworkError,
+    );
+  },
+);
+
+test('only a page blames CORS, and only for another origin', async () => {
+  const server = await serve({ headers: { 'access-control-allow-origin': 'https://other.test' } });
+  const refused = await createClient()
+    .get(server.url)
+    .catch((error) => error);
+  if (inBrowser) expect(refused.message).toContain('CORS');
+  const { client } = stubbed([], () => Promise.reject(new TypeError('failed')));
+  expect((await failure(client.get('/own'))).message).not.toContain('CORS');
+  if (!inPage) expect((await failure(client.get(server.url))).message).not.toContain('CORS');
+});

@@ -1,6 +1,7 @@
 import { createClient, createResponse, deadline, hooks, standard } from 'toroid';
 import { expect, test, vi } from 'vitest';
 import { failure } from '../support/helpers.js';
+import { production } from '../support/runtime.js';
 import { serve } from '../support/server.js';
 import { stubbed } from '../support/stub.js';
 
@@ -56,13 +57,13 @@ test('onError may answer in place of the error, or throw another', async () => {
   await expect(clientFor(server, rename).get('/')).rejects.toThrow('mine: 404');
 });
 
-test('a native Response from a hook is refused, not ignored', async () => {
+test.skipIf(production)('a native Response from a hook is refused, not ignored', async () => {
   const { client, sent } = stubbed([hooks({ beforeRequest: () => new Response('x') })]);
   await expect(client.get('https://h.test')).rejects.toThrow(/createResponse/);
   expect(sent).toEqual([]);
 });
 
-test('hooks() refuses a name that it does not know, and a list', () => {
+test.skipIf(production)('hooks() refuses a name that it does not know, and a list', () => {
   expect(() => hooks({ beforeRetry() {} })).toThrow(/beforeRetry/);
   expect(() => hooks({ beforeRequest: [() => {}] })).toThrow(/function/);
 });

@@ -2,7 +2,7 @@ import { createClient, hooks, standard } from 'toroid';
 import * as v from 'valibot';
 import { describe, expect, test } from 'vitest';
 import { failure, readText } from '../support/helpers.js';
-import { runtime } from '../support/runtime.js';
+import { production, runtime } from '../support/runtime.js';
 import { cutShort, serve } from '../support/server.js';
 import { countingSignal } from '../support/stub.js';
 
@@ -95,7 +95,7 @@ test.each([
   await server.hungUp();
 });
 
-test('a schema cannot check a stream, so nothing is sent', async () => {
+test.skipIf(production)('a schema cannot check a stream, so nothing is sent', async () => {
   const server = await serve();
   await expect(api.get(server.url, { stream, schema: v.any() })).rejects.toThrow(TypeError);
   expect(await server.requests()).toEqual([]);

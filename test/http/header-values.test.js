@@ -57,3 +57,15 @@ test('secret names are the cookie headers, and those with a telling word', () =>
     ...more,
   ]);
 });
+
+test.each([
+  ['text/html, application/json', 'application/json', undefined],
+  ['text/html; charset=gbk, text/plain', 'text/plain', undefined],
+  ['text/plain; charset=gbk, text/plain', 'text/plain', 'gbk'],
+  ['text/plain; charset=gbk, text/plain; charset=utf-8', 'text/plain', 'utf-8'],
+  ['application/json, */*', 'application/json', undefined],
+  ['application/json, nonsense, ', 'application/json', undefined],
+  ['text/plain; note="a, text/html"; charset= gbk', 'text/plain', 'gbk'],
+])('Content-Type: %s is %s in %s', (value, type, charset) => {
+  expect([mediaType(value), charsetOf(value)]).toEqual([type, charset]);
+});

@@ -3,6 +3,7 @@ import { XMLParser } from 'fast-xml-parser';
 import { codec, createClient, form, multipart, standard, xml } from 'toroid';
 import { expect, test } from 'vitest';
 import { failure } from '../../support/helpers.js';
+import { production } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
 
 const settings = { option: 'msgpack', contentType: 'application/msgpack', encode, decode };
@@ -79,13 +80,15 @@ test('a codec may work one way only, and must encode to a body', async () => {
   await expect(using({ encode: () => ({}) }).post(url, { msgpack: 1 })).rejects.toThrow(/return/);
 });
 
-test.each([
-  { option: '' },
-  { option: 'body' },
-  { contentType: undefined },
-  { encode: 1 },
-  { decode: 1 },
-  { types: 'application/cbor' },
-])('the settings %j are refused at once', (changes) => {
+test
+  .skipIf(production)
+  .each([
+    { option: '' },
+    { option: 'body' },
+    { contentType: undefined },
+    { encode: 1 },
+    { decode: 1 },
+    { types: 'application/cbor' },
+  ])('the settings %j are refused at once', (changes) => {
   expect(() => codec({ ...settings, ...changes })).toThrow(TypeError);
 });

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { createClient, form, standard } from 'toroid';
 import { expect, test } from 'vitest';
 import { failure, streamOf } from '../../support/helpers.js';
+import { production } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
 import { stubbed } from '../../support/stub.js';
 
@@ -59,7 +60,7 @@ test.each([
   expect([error.name, error.message]).toEqual(['TypeError', expect.stringMatching(message)]);
 });
 
-test('an unknown array format is refused at once', () => {
+test.skipIf(production)('an unknown array format is refused at once', () => {
   expect(() => form({ arrays: 'csv' })).toThrow(/arrays must be one of/);
 });
 

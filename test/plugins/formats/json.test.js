@@ -1,6 +1,7 @@
 import { createClient, http, json, standard, text } from 'toroid';
 import { expect, test } from 'vitest';
 import { failure } from '../../support/helpers.js';
+import { production } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
 import { stubbed } from '../../support/stub.js';
 
@@ -31,14 +32,16 @@ test.each([
   },
 );
 
-test.each([{ json: 1, body: 'x' }, { json: () => {} }, { json: 1n }, { responseType: 'document' }])(
-  'options that cannot be honoured (%#) are a TypeError, and send nothing',
-  async (options) => {
-    const { client, sent } = stubbed([standard()]);
-    await expect(client.put('https://h.test', options)).rejects.toThrow(TypeError);
-    expect(sent).toEqual([]);
-  },
-);
+test.each([
+  { json: 1, body: 'x' },
+  { json: () => {} },
+  { json: 1n },
+  ...(production ? [] : [{ responseType: 'document' }]),
+])('options that cannot be honoured (%#) are a TypeError, and send nothing', async (options) => {
+  const { client, sent } = stubbed([standard()]);
+  await expect(client.put('https://h.test', options)).rejects.toThrow(TypeError);
+  expect(sent).toEqual([]);
+});
 
 test.each(['Application/JSON; Charset="UTF-8"', 'application/problem+json'])(
   '%s is JSON',
@@ -128,3 +131,51 @@ test.each(['', '\ufeff'])(
     expect((await client.get('https://h.test')).data).toBe('é\ufffd');
   },
 );
+
+test.skipIf(production).each([
+  ['a FormData', () => new FormData()],
+  ['a Map', () => new Map([['a', 1]])],
+  ['a Set in a record', () => ({ tags: new Set([1]) })],
+  ['a promise in a list', () => [Promise.resolve(1)]],
+])('%s, which would be sent as {}, is refused unless stringify is given', async (_what, value) => {
+  const { client, sent } = stubbed([json()]);
+  await expect(client.post('https://h.test', { json: value() })).rejects.toThrow(TypeError);
+  await client.use(json({ stringify: () => '1' })).post('https://h.test', { json: value() });
+  expect(sent.map(({ body }) => body)).toEqual(['1']);
+});
+
+test('empty records, instances and dates are sent as JSON has them', async () => {
+  const { client, sent } = stubbed([json()]);
+  const value = [{}, Object.create(null), new (class Empty {})(), new Date(0), '{}', []];
+  await client.post('https://h.test', { json: value });
+  expect(sent[0].body).toBe(JSON.stringify(value));
+});
+
+test('of two Content-Type headers the last counts', async () => {
+  expect((await get(typed(['text/html', 'application/json'], '[1]'))).data).toEqual([1]);
+});
+
+test('a space before the charset does not hide it', async () => {
+  const reply = typed('text/plain; charset= gbk', Uint8Array.of(0xd6, 0xd0));
+  expect((await get(reply)).data).toBe('中');
+});
+
+test.each(['zstd', 'gzip, gzip'])('a body that is still %s says so', async (coding) => {
+  const headers = new Headers({ 'content-type': 'application/json', 'content-encoding': coding });
+  const arrayBuffer = async () => Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd).buffer;
+  const { client } = stubbed([json()], () => ({ ok: true, status: 200, headers, arrayBuffer }));
+  const { name, message } = await failure(client.get('https://h.test'));
+  expect([name, message]).toEqual(['DecodeError', expect.stringContaining(coding)]);
+  expect(message).not.toContain('charset');
+});
+
+test("responseType: 'blob' gives a Blob of the reply's type, and still decodes an error", async () => {
+  const { data } = await get(typed('application/json', '[1]'), { responseType: 'blob' });
+  expect([data.type, await data.text()]).toEqual([
+    expect.stringMatching(/^application.json/),
+    '[1]',
+  ]);
+  expect((await get({ status: 204 }, { responseType: 'blob' })).data.size).toBe(0);
+  const error = await failure(get(typed('application/json', '[2]', 404), { responseType: 'blob' }));
+  expect(error.data).toEqual([2]);
+});

@@ -1,8 +1,10 @@
-import { createResponse, http } from 'toroid';
+import { createResponse, http, standard, validate } from 'toroid';
 import * as v from 'valibot';
 import { expect, test } from 'vitest';
 import { failure } from '../../support/helpers.js';
+import { production } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
+import { stubbed } from '../../support/stub.js';
 
 const get = async (reply, options) => http.get((await serve(reply)).url, options);
 const User = v.object({ name: v.string() });
@@ -47,8 +49,25 @@ test('a status that is not accepted stays an HttpError', async () => {
   expect((await failure(get({ status: 404 }, { schema: User }))).name).toBe('HttpError');
 });
 
-test('what is not a schema is refused before anything is sent', async () => {
+test.skipIf(production)('what is not a schema is refused before anything is sent', async () => {
   const server = await serve();
   await expect(http.post(server.url, { schema: {} })).rejects.toThrow(/Standard Schema/);
   expect(await server.requests()).toEqual([]);
+});
+
+test('onMismatch is told of a reply that does not fit, which is then handed on', async () => {
+  const errors = [];
+  const plugins = [standard(), validate({ onMismatch: (error) => errors.push(error) })];
+  const { client } = stubbed(plugins, () => Response.json({ id: '7' }));
+  const get = (id) => client.get('https://h.test', { schema: v.object({ id }) });
+  expect((await get(v.pipe(v.string(), v.transform(Number)))).data).toEqual({ id: 7 });
+  expect(errors).toEqual([]);
+  expect((await get(v.number())).data).toEqual({ id: '7' });
+  expect(errors).toMatchObject([{ name: 'ValidationError', response: { status: 200 } }]);
+});
+
+test('what onMismatch throws fails the call', async () => {
+  const plugins = [standard(), validate({ onMismatch: (error) => Promise.reject(error) })];
+  const { client } = stubbed(plugins, () => Response.json(1));
+  await expect(client.get('https://h.test', { schema: v.string() })).rejects.toThrow(/invalid/);
 });

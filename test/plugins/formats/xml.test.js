@@ -2,6 +2,7 @@ import { XMLBuilder, XMLParser } from 'fast-xml-parser';
 import { createClient, standard, xml } from 'toroid';
 import { expect, test } from 'vitest';
 import { encode, failure } from '../../support/helpers.js';
+import { production } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
 
 const parser = new XMLParser({ ignoreDeclaration: true });
@@ -75,7 +76,7 @@ test('an error status holds its XML as data, or the text if that is broken', asy
   expect(await dataOf('<p>oops')).toBe('<p>oops');
 });
 
-test('settings are checked at once', () => {
+test.skipIf(production)('settings are checked at once', () => {
   expect(() => xml({ parse: parser })).toThrow(/parse must be a function/);
   expect(() => xml({ stringify: builder })).toThrow(/stringify must be a function/);
 });

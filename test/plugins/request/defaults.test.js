@@ -1,6 +1,7 @@
 import { defaults, standard } from 'toroid';
 import { expect, test } from 'vitest';
 import { failure } from '../../support/helpers.js';
+import { production } from '../../support/runtime.js';
 import { stubbed, urlOf } from '../../support/stub.js';
 
 test('defaults reach fetch; later ones, and the call, win', async () => {
@@ -30,10 +31,13 @@ test('a default signal aborts a call', async () => {
   expect(sent).toEqual([]);
 });
 
-test('a default for a plugin that is not there names the plugin', async () => {
+test.skipIf(production)('a default for a plugin that is not there names the plugin', async () => {
   await expect(urlOf([defaults({ query: { a: 1 } })], '/')).rejects.toThrow('query()');
 });
 
-test.each([undefined, { body: 'x' }, { stream: true }])('%j is refused at once', (options) => {
-  expect(() => defaults(options)).toThrow(TypeError);
-});
+test.skipIf(production).each([undefined, { body: 'x' }, { stream: true }])(
+  '%j is refused at once',
+  (options) => {
+    expect(() => defaults(options)).toThrow(TypeError);
+  },
+);

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { defaults, pathParams } from 'toroid';
 import { expect, test } from 'vitest';
 import { failure } from '../../support/helpers.js';
+import { production } from '../../support/runtime.js';
 import { stubbed, urlOf } from '../../support/stub.js';
 
 const fill = (url, params, settings) => urlOf([pathParams(settings)], url, { params });
@@ -51,7 +52,7 @@ test.each([
   expect(sent).toEqual([]);
 });
 
-test('params of which none is used point to query', async () => {
+test.skipIf(production)('params of which none is used point to query', async () => {
   await expect(fill('/books', { page: 2 })).rejects.toThrow(/query/);
 });
 
@@ -66,6 +67,9 @@ test("missing: 'keep' leaves placeholders, and allows unused keys", async () => 
   expect(await fill('/{a}/:b/{c}', { b: null, c: 1 }, keep)).toBe('/{a}/:b/1');
   expect(await fill('/{a}', undefined, keep)).toBe('/{a}');
   expect(await fill('/books', { page: 2 }, keep)).toBe('/books');
+});
+
+test.skipIf(production)('an unknown value of missing is refused at once', () => {
   expect(() => pathParams({ missing: 'skip' })).toThrow(TypeError);
 });
 

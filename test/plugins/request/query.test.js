@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { createClient, defaults, query, standard } from 'toroid';
 import { expect, test } from 'vitest';
+import { production } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
 import { urlOf } from '../../support/stub.js';
 
@@ -75,7 +76,7 @@ test('serialize takes the place of the encoder', async () => {
   expect(await written({ a: 1 }, { serialize: JSON.stringify })).toBe('?{"a":1}');
 });
 
-test('an unknown array format is refused at once', () => {
+test.skipIf(production)('an unknown array format is refused at once', () => {
   expect(() => query({}, { arrays: 'pipes' })).toThrow(/repeat, brackets/);
 });
 

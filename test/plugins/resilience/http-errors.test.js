@@ -1,5 +1,6 @@
 import { createClient, httpErrors } from 'toroid';
 import { expect, test } from 'vitest';
+import { production } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
 
 test.each([
@@ -23,6 +24,6 @@ test.each([
   ).toBe(expected);
 });
 
-test('acceptStatus is checked at once', () => {
+test.skipIf(production)('acceptStatus is checked at once', () => {
   expect(() => httpErrors(404)).toThrow(/function or a list/);
 });

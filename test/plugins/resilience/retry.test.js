@@ -96,3 +96,62 @@ test.each([-1, 1.5, Number.NaN, '2', true, { delay: -1 }, { maxDelay: '1' }])(
   'the setting %j is refused at once',
   (settings) => expect(() => retry(settings)).toThrow(RangeError),
 );
+
+const EPOCH = Date.UTC(2030, 0, 1) / 1000;
+
+test.each([
+  [503, { 'retry-after-ms': '1200', 'retry-after': '9' }, 1200],
+  [503, { 'retry-after-ms': 'soon', 'retry-after': '9' }, 9000],
+  [429, { 'retry-after': '1', 'x-ratelimit-reset': '9' }, 1000],
+  [429, { 'x-ratelimit-reset': '3' }, 3000],
+  [429, { 'x-ratelimit-reset': `${EPOCH + 4}`, 'x-ratelimit-remaining': '0' }, 4000],
+  [429, { 'x-ratelimit-reset': `${(EPOCH + 5) * 1000}` }, 5000],
+  [429, { 'x-ratelimit-reset': `${EPOCH - 5}` }, 0],
+  [429, { 'x-ratelimit-reset': '2030-01-01T00:00:09Z' }, 250],
+  [503, { 'ratelimit-reset': '2.5', 'ratelimit-remaining': '0' }, 2500],
+  [429, { ratelimit: 'limit=10, remaining=0, reset=6' }, 6000],
+  [429, { ratelimit: '"day";r=9;t=9000, "minute";r=0;t=7, "second";t=1;r=0' }, 7000],
+  [429, { ratelimit: '"day";r=9;t=9000' }, 250],
+  [429, { 'x-ratelimit-reset': '9000', 'x-ratelimit-remaining': '9' }, 250],
+  [503, { 'x-ratelimit-reset': '9000' }, 250],
+])('a %i with %j is tried again after %i ms', async (status, headers, expected) => {
+  vi.useFakeTimers({ now: EPOCH * 1000, toFake: ['setTimeout', 'clearTimeout', 'Date'] });
+  const onRetry = vi.fn();
+  const adapter = async (request) => ({ status, headers: new Headers(headers), request });
+  const call = createClient([retry({ retries: 1, jitter: false, onRetry })], { adapter }).get('/');
+  await vi.runAllTimersAsync();
+  await call;
+  expect(onRetry.mock.calls[0][0].delay).toBe(expected);
+});
+
+test('a function gives each delay, up to maxDelay, or leaves it to the default', async () => {
+  const delay = vi.fn(({ attempt }) => [7, undefined, 60_000][attempt - 1]);
+  expect(await waits({ delay, retries: 3 }, { 'retry-after': '2' })).toEqual([7, 2000, 30_000]);
+  expect(delay).toHaveBeenCalledTimes(3);
+  expect(delay.mock.calls[0][0].response.status).toBe(503);
+});
+
+test('a delay that is no number is a RangeError', async () => {
+  const { client } = stubbed([retry({ delay: () => Number.NaN })], unavailable());
+  await expect(client.get('/')).rejects.toThrow(RangeError);
+});
+
+test('delay: 0 needs no timer', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  const adapter = vi.fn(async (request) => ({ status: 503, headers: new Headers(), request }));
+  await createClient([retry({ delay: 0 })], { adapter }).get('/');
+  expect(adapter).toHaveBeenCalledTimes(3);
+});
+
+test.each(['onRetry', 'shouldRetry'])('an abort ends the wait for a slow %s', async (name) => {
+  const controller = new AbortController();
+  const slow = () => new Promise(() => controller.abort('stop'));
+  const { client } = stubbed([retry({ [name]: slow })], unavailable());
+  expect(await failure(client.get('/', { signal: controller.signal }))).toBe('stop');
+});
+
+test('only the first attempt goes with no signal, which Next.js would answer from memory', async () => {
+  const { client, sent } = stubbed([retry({ delay: 0 })], unavailable());
+  await client.get('/');
+  expect(sent.map(({ signal }) => !!signal)).toEqual([false, true, true]);
+});

@@ -1,8 +1,11 @@
-import { deadline, headers, standard, timeout } from 'toroid';
-import { expect, test } from 'vitest';
+import { deadline, headers, http, standard, timeout } from 'toroid';
+import { afterEach, expect, test, vi } from 'vitest';
 import { failure } from '../../support/helpers.js';
+import { serve } from '../../support/server.js';
 import { countingSignal, stubbed } from '../../support/stub.js';
 import { expectLimit, never, timeoutCases } from './timeout-cases.js';
+
+afterEach(() => vi.useRealTimers());
 
 timeoutCases(timeout);
 
@@ -44,4 +47,25 @@ test('calls under way on one signal share one listener, and all end with it', as
   controller.abort('stop');
   expect(new Set(await Promise.all(calls))).toEqual(new Set(['stop']));
   expect(listeners.size).toBe(0);
+});
+
+test('idleTimeout ends a stalled body that is no stream', async () => {
+  const server = await serve({ chunks: ['a'], end: 'stall' });
+  const error = await failure(http.get(server.url, { timeout: false, idleTimeout: 200 }));
+  expect(error).toMatchObject({ name: 'TimeoutError', message: expect.stringContaining('idle') });
+  await server.hungUp();
+});
+
+test('idleTimeout counts from the headers and from each chunk, and leaves no timer', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+  let left = 3;
+  const read = () => pause(900).then(() => ({ value: left-- ? Uint8Array.of(1) : undefined }));
+  const body = { getReader: () => ({ read, cancel: async () => {} }) };
+  const reply = () =>
+    pause(5000).then(() => ({ ok: true, status: 200, headers: new Headers(), body }));
+  const call = stubbed([timeout(false, { idle: 1000 })], reply).client.get('/');
+  await vi.advanceTimersByTimeAsync(8600);
+  expect([...(await call).body]).toEqual([1, 1, 1]);
+  expect(vi.getTimerCount()).toBe(0);
 });
