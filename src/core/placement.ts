@@ -11,8 +11,8 @@ export interface Placement {
   owns?: readonly string[];
   /** Builds one plugin from this and an earlier one of its kind, instead of replacing it. */
   merge?: (earlier: PlacedPlugin) => PlacedPlugin;
-  /** The settings that `merge` adds up. */
-  layers?: readonly unknown[];
+  /** The settings that `merge` adds up: behind a function, so that a printed client shows no secret. */
+  layers?: () => readonly unknown[];
   /** Puts it in front of the rest of the pipeline, where it can share a step with what follows. */
   join?: (next: Next) => Next;
   offers?: Offers;
@@ -57,8 +57,9 @@ export function layered<Layer>(
   build: (layers: readonly Layer[]) => Plugin<never>,
 ): Placement {
   return {
-    layers,
-    merge: (earlier) => build([...((earlier.layers ?? []) as Layer[]), ...layers]) as PlacedPlugin,
+    layers: () => layers,
+    merge: (earlier) =>
+      build([...((earlier.layers?.() ?? []) as Layer[]), ...layers]) as PlacedPlugin,
   };
 }
 

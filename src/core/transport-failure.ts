@@ -18,6 +18,9 @@ interface RuntimeError {
 /** undici's words for its own limits of 300 s, which Node's `fetch` has too. */
 const UNDICI_TIMEOUT = /^(Headers|Body) Timeout/;
 
+/** Deno names the cause after the URL, where it would be cut off with the query. */
+const DENO_PREAMBLE = /^.*\): (?=client error)/;
+
 /**
  * What to throw when sending or reading fails. Runtimes disagree on the error's type and replace
  * abort reasons, so this goes by where the error arose, and asks the signal.
@@ -38,7 +41,7 @@ export function transportFailure(request: HttpRequest, error: unknown, hint = ''
   const details = !quoted && withoutSecrets(printed) === printed ? { cause } : {};
   return UNDICI_TIMEOUT.test(reason)
     ? new TimeoutError(request, `${reason}: use undiciAdapter()`, details)
-    : new NetworkError(request, withoutSecrets(reason) + hint, details);
+    : new NetworkError(request, withoutSecrets(reason.replace(DENO_PREAMBLE, '')) + hint, details);
 }
 
 /** A browser tells a script nothing of why a request to another origin got no reply. */

@@ -23,3 +23,11 @@ test('a response prints its status, URL and data, and no secret', async () => {
     expect(print(value)).not.toMatch(new RegExp(`${SECRET}|Uint8Array|plugins`));
   }
 });
+
+test('a client prints no secret of its plugins', () => {
+  const secrets = { query: { key: SECRET }, headers: { 'x-api-key': SECRET } };
+  const api = createClient([
+    standard({ baseUrl: `https://a:${SECRET}@h.test?key=${SECRET}`, ...secrets }),
+  ]);
+  expect(print(api)).not.toContain(SECRET);
+});

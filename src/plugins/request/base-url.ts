@@ -45,6 +45,6 @@ export function baseUrl(url: string | URL, settings: BaseUrlSettings = {}): Plug
       }
       return next(request);
     },
-    { offers: { baseUrl: basePath } },
+    { offers: { baseUrl: withoutSecrets(basePath) } },
   );
 }

@@ -1,5 +1,7 @@
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
 import { layered, place } from '../../core/placement.js';
+import { warnOfSettings } from '../../core/settings.js';
 import { unlessAborted } from '../../core/signals.js';
 import type { HeadersInput, HttpRequest, Plugin } from '../../core/types.js';
 import { mergeHeaders, namesHeader } from '../../http/headers.js';
@@ -11,7 +13,9 @@ export type HeadersSource =
   | ((request: HttpRequest) => HeadersInput | undefined | Promise<HeadersInput | undefined>);
 
 /** Default headers, for each name that the call neither sets nor removes. Several add up. */
-export function headers(source: HeadersSource): Plugin {
+export function headers(source: HeadersSource): Plugin;
+export function headers(source: HeadersSource, settings?: unknown): Plugin {
+  if (DIAGNOSTICS) warnOfSettings('headers', settings, {});
   return buildHeaders([source]);
 }
 

@@ -36,6 +36,7 @@ type Layer = [defaults: Pair[], settings: QuerySettings];
  */
 export function query(defaults?: Fields, settings: QuerySettings = {}): Plugin<QueryOptions> {
   if (DIAGNOSTICS) {
+    checkFields(defaults);
     checkChoice('arrays', settings.arrays, ARRAY_FORMATS);
     warnOfSettings('query', settings, { arrays: 'string', serialize: 'function' });
   }
@@ -54,6 +55,7 @@ function buildQuery(layers: readonly Layer[]): Plugin<QueryOptions> {
     ['query'],
     function addQuery(request, next) {
       let fields = request.options.query;
+      if (DIAGNOSTICS) checkFields(fields);
       if (!defaults.length && !fields) return next(request);
       const [path, own, fragment] = splitUrl(request.url);
       if (defaults.length) {
@@ -72,4 +74,11 @@ function buildQuery(layers: readonly Layer[]): Plugin<QueryOptions> {
     },
     layered(layers, buildQuery),
   );
+}
+
+function checkFields(fields: unknown): void {
+  if (!fields || typeof fields === 'string') return;
+  if (typeof fields !== 'object' || (Array.isArray(fields) && !fields.every(Array.isArray))) {
+    throw new TypeError('query must be a record, a list of [name, value] pairs or text');
+  }
 }

@@ -1,6 +1,7 @@
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
-import { checkLimit } from '../../core/settings.js';
+import { checkLimit, warnOfSettings } from '../../core/settings.js';
 import { withDeadline } from '../../core/time-limit.js';
 import type { Plugin } from '../../core/types.js';
 
@@ -13,7 +14,9 @@ export interface DeadlineOptions {
  * Limits the whole call to `ms` milliseconds: every attempt, wait and plugin. Under `stream: true`
  * the call is over when the headers are in.
  */
-export function deadline(ms: number | false): Plugin<DeadlineOptions> {
+export function deadline(ms: number | false): Plugin<DeadlineOptions>;
+export function deadline(ms: number | false, settings?: unknown): Plugin<DeadlineOptions> {
+  if (DIAGNOSTICS) warnOfSettings('deadline', settings, {});
   checkLimit('deadline', ms, 1);
 
   return place(order.deadline, ['deadline'], function limitCall(request, next) {

@@ -1,7 +1,8 @@
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import { SizeLimitError } from '../../core/errors.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
-import { checkLimit } from '../../core/settings.js';
+import { checkLimit, warnOfSettings } from '../../core/settings.js';
 import type { Plugin } from '../../core/types.js';
 import { watchBody } from '../../core/watch-body.js';
 
@@ -14,7 +15,9 @@ export interface SizeLimitOptions {
  * Stops reading a body once it passes `bytes`, counted after decompression. A live stream is not
  * held in memory, so it has no limit.
  */
-export function sizeLimit(bytes: number | false): Plugin<SizeLimitOptions> {
+export function sizeLimit(bytes: number | false): Plugin<SizeLimitOptions>;
+export function sizeLimit(bytes: number | false, settings?: unknown): Plugin<SizeLimitOptions> {
+  if (DIAGNOSTICS) warnOfSettings('sizeLimit', settings, {});
   checkLimit('sizeLimit', bytes);
 
   return place(

@@ -127,3 +127,11 @@ test.each(['f=a&op=eq&f=b&op=lt', 'b=1&2=x&1=y'])('the pairs %s keep their order
     );
   }
 });
+
+test.skipIf(production).each([[7], [['a', 'b']], [() => ({})]])(
+  '%s is no query',
+  async (fields) => {
+    await expect(written(fields)).rejects.toThrow('query must be');
+    expect(() => query(fields)).toThrow('query must be');
+  },
+);
