@@ -1,5 +1,12 @@
 export { xhrAdapter } from './adapters/xhr.js';
-export type { Api, ApiDefinition, Endpoint, EndpointOptions, Endpoints } from './api/api-types.js';
+export type {
+  Api,
+  ApiDefinition,
+  Endpoint,
+  EndpointFailures,
+  EndpointOptions,
+  Endpoints,
+} from './api/api-types.js';
 export { defineApi } from './api/define-api.js';
 export { type Resource, type ResourceSettings, resource } from './api/resource.js';
 export type { DecodeOptions } from './bodies/decode.js';

@@ -1,17 +1,44 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Client, OptionsArgument, ParamNames, ParamValue } from '../core/client-types.js';
-import type { CallOptions, HeadersInput, NoOptions, RequestBody } from '../core/types.js';
+import type { HttpError } from '../core/errors.js';
+import type {
+  CallOptions,
+  HeadersInput,
+  NoOptions,
+  PluginList,
+  RequestBody,
+} from '../core/types.js';
 import type { StandardOptions } from '../standard/standard.js';
+import type { ServerEvent } from '../streams/event-parser.js';
+import type { StreamEventsOptions } from '../streams/stream-events.js';
+import type { StreamNdjsonOptions } from '../streams/stream-ndjson.js';
 
 /**
  * Call options in a definition. A Standard Schema in place of a value checks what each call gives
  * for that option; any other value is fixed, as by `defaults()`.
  */
-export interface EndpointSettings extends Omit<CallOptions & StandardOptions, 'body' | 'headers'> {
+export interface EndpointSettings
+  extends Omit<CallOptions & StandardOptions, 'body' | 'headers' | 'stream'> {
+  /** A schema for the body of each error, by status, by range such as `'5XX'`, or as `default`. */
+  errors?:
+    | { readonly [Status in number | StatusRange | 'default']?: StandardSchemaV1 | undefined }
+    | undefined;
+  /** Plugins for this endpoint alone, which are added to the client's. */
+  use?: PluginList | undefined;
   body?: RequestBody | StandardSchemaV1 | null | undefined;
   headers?: HeadersInput | StandardSchemaV1 | undefined;
+  /**
+   * With `true`, the result is the body, as a stream. With `streamEvents` or `streamNdjson`, it is
+   * the items of the body, and `response` checks each.
+   */
+  stream?: boolean | ItemReader | undefined;
   [option: string]: unknown;
 }
+
+type StatusRange = `${1 | 2 | 3 | 4 | 5}XX`;
+
+/** `streamEvents` or `streamNdjson`. */
+type ItemReader<Item = unknown> = (...args: never) => AsyncIterable<Item>;
 
 /** One operation of an API. */
 export interface Endpoint extends EndpointSettings {
@@ -37,15 +64,64 @@ export interface ApiDefinition<Table> {
 /** A function for each endpoint of `Table`, which also takes the client's call `Options`. */
 export type Api<Table, Options = StandardOptions> = {
   readonly [Name in keyof Table]: Table[Name] extends { path: string }
-    ? (...options: Arguments<Table[Name], Options>) => Promise<Result<Table[Name]>>
+    ? Table[Name] extends { errors: infer Errors }
+      ? Call<Table[Name], Options> & EndpointFailures<Errors>
+      : Call<Table[Name], Options>
     : Api<Table[Name], Options>;
 };
+
+type Call<Entry, Options> = Entry extends { stream: ItemReader<infer Item> }
+  ? (
+      ...options: Arguments<Entry, Options & ReaderOptions<Item>>
+    ) => AsyncIterableIterator<ItemOf<Item, Result<Entry>>>
+  : (...options: Arguments<Entry, Options>) => Promise<Result<Entry>>;
+
+/** Of the two readers, only `streamEvents` has items with `data`. With no schema, that is text. */
+type ItemOf<Item, Data> = Item extends { data: unknown }
+  ? ServerEvent<unknown extends Data ? string : Data>
+  : Data;
+
+type ReaderOptions<Item> = Omit<
+  Item extends { data: unknown } ? StreamEventsOptions : StreamNdjsonOptions,
+  keyof CallOptions | 'method' | 'schema'
+>;
+
+/** What the function of an endpoint with `errors` has besides. */
+export interface EndpointFailures<Errors> {
+  /**
+   * Whether `error` is an `HttpError` from this endpoint with this status, whose body passed the
+   * schema for it. A range or `default` stands for the statuses that have no closer entry.
+   *
+   * @example if (shop.pay.failedWith(error, 402)) show(error.data.code);
+   */
+  failedWith<const Status extends number | keyof Errors>(
+    error: unknown,
+    status: Status & ([SchemaFor<Errors, Status>] extends [never] ? never : unknown),
+  ): error is HttpError<Output<SchemaFor<Errors, Status>>> & {
+    readonly status: Status extends number ? Status : number;
+  };
+}
+
+/** The entry of `Errors` that applies to a status. Any may, to a number that is not known. */
+type SchemaFor<Errors, Status> = number extends Status
+  ? Errors[keyof Errors]
+  : Status extends keyof Errors
+    ? Errors[Status]
+    : `${Status & number}` extends infer Text extends keyof Errors
+      ? Errors[Text]
+      : `${Status & number}` extends `${infer Digit}${string}`
+        ? Errors[(`${Digit}XX` extends keyof Errors ? `${Digit}XX` : 'default') & keyof Errors]
+        : never;
+
+type Output<Schema> = Schema extends Typed<infer Types> ? Types['output'] : never;
 
 type Result<Entry> = Entry extends { response: Typed<infer Types> } | { schema: Typed<infer Types> }
   ? Types['output']
   : Entry extends { stream: true }
     ? ReadableStream<Uint8Array<ArrayBuffer>>
-    : unknown;
+    : Entry extends { responseType: 'blob' }
+      ? Blob
+      : unknown;
 
 /** As much of a schema as its types need, which is far cheaper to compare than the whole. */
 type Typed<Types extends StandardSchemaV1.Types = StandardSchemaV1.Types> = {
@@ -91,7 +167,7 @@ type Omissible<Entry, Name = Checked<Entry>> = Name extends keyof Entry
   ? undefined extends Input<Entry[Name]>
     ? Name
     : NoOptions extends Input<Entry[Name]>
-      ? Name & ('params' | 'query' | 'headers')
+      ? Name & ('params' | 'query' | 'headers' | 'cookies')
       : never
   : never;
 

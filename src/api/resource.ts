@@ -1,7 +1,9 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { DIAGNOSTICS } from '../core/diagnostics.js';
+import { warn } from '../core/warn.js';
 import { joinUrl, splitUrl } from '../http/url.js';
 import type { EndpointSettings } from './api-types.js';
-import { isSchema } from './endpoint.js';
+import { isSchema } from './inputs.js';
 
 type Action = 'list' | 'get' | 'create' | 'update' | 'delete';
 
@@ -15,6 +17,8 @@ export interface ResourceSettings extends EndpointSettings {
   patch?: StandardSchemaV1 | undefined;
   /** Checks the whole reply to `list`. Default: an array of `schema`. */
   list?: StandardSchemaV1 | undefined;
+  /** The method of `update`. Default: PATCH. */
+  method?: string | undefined;
   /** The actions to keep. Default: all. */
   only?: readonly Action[] | undefined;
   /** The actions to leave out. Default: none. */
@@ -30,13 +34,13 @@ export type Resource<Path extends string, Settings> = Pick<
   >
 >;
 
-type OwnSetting = 'schema' | 'input' | 'patch' | 'list' | 'only' | 'except' | 'query';
+type OwnSetting = 'schema' | 'input' | 'patch' | 'list' | 'only' | 'except' | 'query' | 'method';
 
 type Actions<Path extends string, Settings, Shared> = {
   list: Shared & { method: 'GET'; path: Path } & ListReply<Settings> & ListQuery<Settings>;
   get: Shared & { method: 'GET'; path: ItemPath<Path> } & ItemReply<Settings>;
   create: Shared & { method: 'POST'; path: Path } & ItemReply<Settings> & NewItem<Settings>;
-  update: Shared & { method: 'PATCH'; path: ItemPath<Path> } & ItemReply<Settings> &
+  update: Shared & { method: UpdateMethod<Settings>; path: ItemPath<Path> } & ItemReply<Settings> &
     (Settings extends { patch: infer Patch } ? { json: Patch } : NewItem<Settings>);
   delete: Shared & { method: 'DELETE'; path: ItemPath<Path> };
 };
@@ -47,6 +51,9 @@ type ItemPath<Path extends string> = Path extends `${infer Start}?${infer Query}
     ? `${Start}/{id}`
     : `${Path}/{id}`;
 
+type UpdateMethod<Settings> = Settings extends { method: infer Method extends string }
+  ? Method
+  : 'PATCH';
 type ItemReply<Settings> = Settings extends { schema: infer Item } ? { response: Item } : unknown;
 type NewItem<Settings> = Settings extends { input: infer Input } ? { json: Input } : unknown;
 type ListQuery<Settings> = Settings extends { query: infer Query } ? { query: Query } : unknown;
@@ -58,7 +65,7 @@ type ListReply<Settings> = Settings extends { list: infer List }
 
 /**
  * The endpoints of a collection, for `defineApi()`: `list` and `create` at `path`, and `get`,
- * `update` (PATCH) and `delete` at `path/{id}`. `query` applies to `list` alone.
+ * `update` and `delete` at `path/{id}`. `query` applies to `list` alone, and `method` to `update`.
  *
  * @example resource('/entries', { schema: Entry, input: NewEntry, except: ['delete'] })
  */
@@ -67,7 +74,18 @@ export function resource<Path extends string, const Settings extends ResourceSet
   settings?: Settings,
 ): Resource<Path, Settings>;
 export function resource(path: string, settings: ResourceSettings = {}): unknown {
-  const { schema, input, patch = input, list, only, except = [], query, ...shared } = settings;
+  const {
+    schema,
+    input,
+    patch = input,
+    list,
+    only,
+    except = [],
+    query,
+    method = 'PATCH',
+    ...shared
+  } = settings;
+  if (DIAGNOSTICS) warnOfReplaced(shared);
   if (typeof path !== 'string') throw new TypeError('resource() needs a path, as text');
   for (const [name, value] of Object.entries({ schema, input, patch, list })) {
     if (value !== undefined && !isSchema(value)) {
@@ -84,7 +102,7 @@ export function resource(path: string, settings: ResourceSettings = {}): unknown
     list: { method: 'GET', path, query, response: list ?? (schema && arrayOf(schema)) },
     get: { method: 'GET', path: item, response: schema },
     create: { method: 'POST', path, json: input, response: schema },
-    update: { method: 'PATCH', path: item, json: patch, response: schema },
+    update: { method, path: item, json: patch, response: schema },
     delete: { method: 'DELETE', path: item },
   };
   const names = Object.keys(actions) as Action[];
@@ -99,6 +117,16 @@ export function resource(path: string, settings: ResourceSettings = {}): unknown
       .filter((name) => !except.includes(name))
       .map((name) => [name, { ...shared, ...actions[name] }]),
   );
+}
+
+/** The fields of an endpoint that the actions set themselves, and the setting to use for each. */
+const REPLACED = { path: 'its first argument', response: 'schema or list', json: 'input or patch' };
+
+function warnOfReplaced(shared: EndpointSettings): void {
+  for (const [name, cure] of Object.entries(REPLACED)) {
+    if (shared[name] !== undefined)
+      warn(`resource() sets ${name} itself, and ignores yours: use ${cure}`);
+  }
 }
 
 /** Standard Schema has no way to build one schema from another, so this one is written out. */

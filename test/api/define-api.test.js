@@ -4,6 +4,7 @@ import * as v from 'valibot';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { failure, readText } from '../support/helpers.js';
+import { production } from '../support/runtime.js';
 import { serve } from '../support/server.js';
 
 const Package = v.object({ name: v.string(), size: v.pipe(v.string(), v.transform(Number)) });
@@ -69,16 +70,19 @@ describe('an endpoint', () => {
     expect((await api.read({ schema: undefined })).size).toBe(12);
   });
 
-  test('never skips its response schema on a client that cannot validate', async () => {
-    const adapter = mockAdapter(Response.json(stored));
-    const api = defineApi({ read: { path: '/x', response: Package } })(
-      createClient([json()], { adapter }),
-    );
-    expect((await failure(api.read())).message).toContain('validate()');
-    expect(adapter.calls).toEqual([]);
-  });
+  test.skipIf(production)(
+    'never skips its response schema on a client that cannot validate',
+    async () => {
+      const adapter = mockAdapter(Response.json(stored));
+      const api = defineApi({ read: { path: '/x', response: Package } })(
+        createClient([json()], { adapter }),
+      );
+      expect((await failure(api.read())).message).toContain('validate()');
+      expect(adapter.calls).toEqual([]);
+    },
+  );
 
-  test('rejects an argument that is not an object', async () => {
+  test.skipIf(production)('rejects an argument that is not an object', async () => {
     const { api, sent } = await setUp({ users: { read: { path: '/x' } } });
     expect((await failure(api.users.read('7'))).message).toMatch(
       /^users\.read\(\) takes an object/,
@@ -251,7 +255,7 @@ describe('a table', () => {
     expect(await Promise.all(apis.map((api) => api.me()))).toEqual(['first', 'second']);
   });
 
-  test.each([
+  test.skipIf(production).each([
     [undefined, 'takes a record of endpoints'],
     [{ users: { read: { method: 'GET', url: '/x' } } }, 'users.read.method is no endpoint'],
     [{ read: { response: Package } }, 'read.response is no endpoint'],
@@ -263,7 +267,7 @@ describe('a table', () => {
     expect(() => defineApi(table)).toThrow(message);
   });
 
-  test('needs a client', () => {
+  test.skipIf(production)('needs a client', () => {
     expect(() => defineApi({})([standard()])).toThrow('createClient()');
   });
 });

@@ -53,7 +53,7 @@ function buildDefaults(layers: readonly Layer[]): Plugin {
   );
 }
 
-function mergeOptions(earlier: Layer, later: Layer): Layer {
+export function mergeOptions(earlier: Layer, later: Layer): Layer {
   const merged = { ...earlier, ...later };
   for (const [name, value] of Object.entries(later)) {
     if (value === undefined) {
