@@ -85,11 +85,28 @@ function cdn(name: string, entry: string): UserConfig {
   };
 }
 
+/** The `toroid` command, with its YAML parser inside, so that users install nothing for it. */
+const command: UserConfig = {
+  plugins: [withoutDiagnostics],
+  build: {
+    outDir: 'dist/bin',
+    license: { fileName: 'LICENSES.md' },
+    lib: { entry: 'src/openapi-cli/main.ts', formats: ['es'], fileName: () => 'toroid.js' },
+    minify: false,
+    rolldownOptions: {
+      external: /^node:/,
+      experimental: { attachDebugInfo: 'none' },
+      output: { comments: false },
+    },
+  },
+};
+
 /** Every bundle of the package. */
 export const BUNDLES: UserConfig[] = [
   library('dist'),
   library('dist/production', [withoutDiagnostics]),
   ...Object.entries(CDN_ENTRIES).map(([name, entry]) => cdn(name, entry)),
+  command,
 ].map((config) => ({
   ...config,
   logLevel: 'warn',

@@ -38,6 +38,7 @@ const PARTS = {
   demo: {},
   package: { quick: true },
   types: { quick: true },
+  openapi: { quick: true },
   bench: {},
 };
 

@@ -61,6 +61,10 @@ test('the packages that the sources import are the declared ones', () => {
     .flatMap((path) => importsOf(path, { types: true }))
     .filter((name) => !isSource(name) && !name.startsWith('node:'))
     .map((name) => /^(@[^/]+\/)?[^/]+/.exec(name)[0]);
-  const declared = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+  // The command's parser is bundled into it.
+  const declared = [
+    'js-yaml',
+    ...Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }),
+  ];
   expect([...new Set(used)].sort()).toEqual(declared.sort());
 });

@@ -17,7 +17,11 @@ const project = userProject();
 cpSync(join(root, 'test/types/fixtures'), join(project, 'fixtures'), { recursive: true });
 
 // A peer's own declarations need the globals of the runtimes that it is made for.
-const PEERS = { dom: ['ky', 'otel'], workers: ['otel'], node: ['otel', 'undici'] };
+const PEERS = {
+  dom: ['ky', 'openapi', 'otel'],
+  workers: ['openapi', 'otel'],
+  node: ['openapi', 'otel', 'undici'],
+};
 
 for (const [name, peers] of Object.entries(PEERS)) {
   const entries = ENTRIES.filter(

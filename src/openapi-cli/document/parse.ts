@@ -1,0 +1,70 @@
+import { CORE_SCHEMA, load, mergeTag, YAMLException } from 'js-yaml';
+import { Failure, messageOf } from '../failure.js';
+import type { Source } from './cursor.js';
+
+/** The value of a JSON or YAML file. */
+export function parse(bytes: Uint8Array, source: Source): unknown {
+  const text = decode(bytes, source);
+  try {
+    // Far quicker than the YAML parser, and lighter.
+    return JSON.parse(text);
+  } catch (error) {
+    if (/\.json$/i.test(source.url.pathname)) throw jsonFailure(text, source, error);
+    return parseYaml(text, source);
+  }
+}
+
+function decode(bytes: Uint8Array, { name }: Source): string {
+  // PowerShell's `>` writes UTF-16.
+  const marks: Record<string, string> = { '255,254': 'utf-16le', '254,255': 'utf-16be' };
+  const encoding = marks[`${bytes[0]},${bytes[1]}`] ?? 'utf-8';
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    const text = new TextDecoder(encoding).decode(bytes);
+    const place = lineAndColumn(text, text.indexOf('\ufffd'));
+    throw new Failure(`${name}:${place}: not ${encoding.toUpperCase()} text; save it as UTF-8`);
+  }
+}
+
+function parseYaml(text: string, { name }: Source): unknown {
+  try {
+    // The core schema leaves dates as text, and `no` as a word.
+    return load(text, { schema: CORE_SCHEMA.withTags(mergeTag) });
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw error;
+    const place = error.mark ? `:${error.mark.line + 1}:${error.mark.column + 1}` : '';
+    throw new Failure(`${name}${place}: not valid YAML or JSON: ${error.reason}`);
+  }
+}
+
+function jsonFailure(text: string, { name }: Source, error: unknown): Failure {
+  const reason = messageOf(error).replace(/ in JSON at position.*|, \S*".*is not valid JSON/s, '');
+  return new Failure(`${name}:${lineAndColumn(text, firstFault(text))}: not valid JSON: ${reason}`);
+}
+
+/** V8 gives no position for an unexpected token, so this looks for the longest start that is sound. */
+function firstFault(text: string): number {
+  let [sound, faulty] = [0, text.length + 1];
+  while (faulty - sound > 1) {
+    const middle = Math.floor((sound + faulty) / 2);
+    if (isStartOfJson(text.slice(0, middle))) sound = middle;
+    else faulty = middle;
+  }
+  return sound;
+}
+
+function isStartOfJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch (error) {
+    const [, position] = /at position (\d+)/.exec(messageOf(error)) ?? [];
+    return position ? Number(position) >= text.length : /end of JSON/.test(messageOf(error));
+  }
+}
+
+function lineAndColumn(text: string, position: number): string {
+  const before = text.slice(0, position);
+  return `${before.split('\n').length}:${position - before.lastIndexOf('\n')}`;
+}

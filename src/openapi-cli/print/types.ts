@@ -1,0 +1,129 @@
+// Shapes as TypeScript types.
+import {
+  type Direction,
+  type Literal,
+  type ObjectShape,
+  type Shape,
+  travels,
+  type Union,
+} from '../schemas/shape.js';
+import { fieldsOf, listedValues, tagsOf } from '../schemas/tags.js';
+import type { Models } from './models.js';
+import { comment, indent, list, literal, memberName } from './syntax.js';
+
+export interface Printing {
+  direction: Direction;
+  models: Models;
+}
+
+export function printType(shape: Shape, printing: Printing): string {
+  const choices = choicesOf(shape, printing);
+  const line = choices.join(' | ');
+  const isLong = choices.length > 2 && line.length > 80 && !line.includes('\n');
+  return isLong ? indent(choices.map((choice) => `\n| ${choice}`).join('')) : line;
+}
+
+/** A type after `:` or `=`. A long union starts on a line of its own. */
+export function assigned(type: string): string {
+  return type.startsWith('\n') ? type : ` ${type}`;
+}
+
+/** The members of the type's union. Any other type is its own only member. */
+function choicesOf(shape: Shape, printing: Printing): string[] {
+  switch (shape.kind) {
+    case 'reference':
+      return [printing.models.nameOf(shape.to, printing.direction)];
+    case 'file':
+      return ['openapi.FilePart'];
+    case 'blob':
+      return ['globalThis.Blob'];
+    case 'body':
+      return ['openapi.RawBody'];
+    case 'enum':
+      return enumChoices(shape.values, shape.open && printing.direction === 'reply');
+    case 'array':
+      return [`${operand(shape.items, printing)}[]`];
+    case 'tuple': {
+      const rest = shape.rest.kind === 'never' ? [] : [`...${operand(shape.rest, printing)}[]`];
+      return [`[${[...shape.items.map((item) => printType(item, printing)), ...rest].join(', ')}]`];
+    }
+    case 'object':
+      return [printObjectType(shape, printing)];
+    case 'union':
+      return [...new Set(unionChoices(shape, printing))];
+    case 'intersection':
+      return [`(${shape.members.map((member) => operand(member, printing)).join(' & ')})`];
+    default:
+      return [shape.kind];
+  }
+}
+
+/** A type that can stand before `[]`, or beside `&`. */
+function operand(shape: Shape, printing: Printing): string {
+  const choices = choicesOf(shape, printing);
+  return choices.length > 1 ? `(${choices.join(' | ')})` : choices.join('');
+}
+
+/** `string & {}` admits any text, and keeps the known values for completion. A lone value is a tag. */
+function enumChoices(values: Literal[], open: boolean): string[] {
+  const kinds = open && values.length > 1 ? new Set(values.map((value) => typeof value)) : [];
+  const others = [...kinds].filter((kind) => kind !== 'boolean').map((kind) => `(${kind} & {})`);
+  return [...values.map(literal), ...others];
+}
+
+/** A member whose own type does not pin its tag gets it added, so that the union narrows. */
+function unionChoices(union: Union, printing: Printing): string[] {
+  const tags = tagsOf(union);
+  return union.members.flatMap((member, index) => {
+    const values = tags?.values[index] ?? [];
+    if (!tags || !values.length) return choicesOf(member, printing);
+    const field = fieldsOf(member).get(tags.property);
+    const isPinned = values.length === 1 && `${listedValues(field)}` === `${values}`;
+    if (isPinned || (field && !travels(field, printing.direction)))
+      return choicesOf(member, printing);
+    const tag = `{ ${memberName(tags.property)}: ${values.map(literal).join(' | ')} }`;
+    return `(${operand(member, printing)} & ${tag})`;
+  });
+}
+
+export function printObjectType({ fields, rest }: ObjectShape, printing: Printing): string {
+  const sent = [...fields].filter(([, field]) => travels(field, printing.direction));
+  const members = sent.map(([name, { shape, required, docs }]) => {
+    const type = printType(shape, printing);
+    const absent =
+      required || type === 'unknown'
+        ? ''
+        : type.startsWith('\n')
+          ? '\n  | undefined'
+          : ' | undefined';
+    return `${comment(docs)}${memberName(name)}${required ? '' : '?'}:${assigned(type)}${absent}`;
+  });
+  if (rest || !members.length) {
+    const values = rest
+      ? indexChoices(
+          rest,
+          sent.map(([, field]) => field),
+          printing,
+        )
+      : ['unknown'];
+    members.push(`[key: string]: ${values.join(' | ')}`);
+  }
+  return list('{', members, ';');
+}
+
+/** TypeScript wants an index signature to admit the named fields too. */
+function indexChoices(
+  rest: Shape,
+  fields: { shape: Shape; required: boolean }[],
+  printing: Printing,
+): string[] {
+  const isBrief = ({ kind }: Shape) => /^(reference|string|number|boolean)$/.test(kind);
+  if (!fields.every(({ shape }) => isBrief(shape))) return ['unknown'];
+  const choices = [rest, ...fields.map(({ shape }) => shape)].flatMap((shape) =>
+    choicesOf(shape, printing),
+  );
+  if (choices.includes('unknown')) return ['unknown'];
+  return [
+    ...new Set(fields.every(({ required }) => required) ? choices : [...choices, 'undefined']),
+  ];
+}

@@ -1,0 +1,10 @@
+// What a client that `toroid openapi` has written needs at run time.
+export { contentType, type FilePart, type RawBody, toForm, toParts } from './openapi/bodies.js';
+export { headerFields } from './openapi/header-fields.js';
+export { object } from './openapi/object.js';
+export { oneOf } from './openapi/one-of.js';
+export { cookieStyles, pathStyles, queryStyles } from './openapi/parameters.js';
+export { type Input, lazy, type Output } from './openapi/schema.js';
+export { textReply } from './openapi/text-reply.js';
+export { streamEvents } from './streams/stream-events.js';
+export { streamNdjson } from './streams/stream-ndjson.js';

@@ -1,0 +1,106 @@
+// Request bodies that are not plain JSON.
+import { definePlugin } from '../core/define-plugin.js';
+import type { Plugin, RequestBody } from '../core/types.js';
+import { namesHeader } from '../http/headers.js';
+import type { MultipartPart, PartSource } from '../plugins/formats/multipart/parts.js';
+import { isObject } from './object.js';
+import { type Style, settingOf, writePairs } from './styles.js';
+
+/** A body that is sent as it is: text, bytes, a `Blob` or a stream. */
+export type RawBody = RequestBody;
+
+type FileContent = Blob | ArrayBuffer | ArrayBufferView | PartSource | string;
+
+/** A file in a multipart body: its content, alone or with a `filename` and `headers`. */
+export type FilePart =
+  FileContent | ({ value: FileContent } & Pick<MultipartPart, 'filename' | 'headers'>);
+
+/** How one field of a form or of a multipart body is written. */
+export interface PartEncoding extends Partial<Style> {
+  file?: boolean | undefined;
+  /** The media types that the part may have, with commas between. */
+  contentType?: string | undefined;
+}
+
+type Encodings = Record<string, PartEncoding>;
+
+/** Writes a record as the text of a form. With no style, a list repeats its name, and an object is JSON. */
+export function toForm(encodings: Encodings = {}): (fields: object) => string {
+  return (fields) =>
+    presentFields(fields)
+      .flatMap(([name, value]) => {
+        const encoding = settingOf(encodings, name);
+        if (encoding?.style) return writePairs(name, value, encoding as Style);
+        return itemsOf(value).flatMap((item) =>
+          writePairs(name, item, { style: isNested(item) ? 'json' : 'form' }),
+        );
+      })
+      .join('&');
+}
+
+/** Writes a record as parts for `multipart()`, by the same rules. */
+export function toParts(encodings: Encodings = {}): (fields: object) => MultipartPart[] {
+  return (fields) =>
+    presentFields(fields).flatMap(([name, value]) => {
+      const encoding = settingOf(encodings, name) ?? {};
+      if (!encoding.style) return itemsOf(value).map((item) => partOf(name, item, encoding));
+      const pairs = new URLSearchParams(
+        writePairs(name, value, { ...encoding, allowReserved: false } as Style).join('&'),
+      );
+      return Array.from(pairs, ([key, text]) => ({ name: key, value: text }));
+    });
+}
+
+function partOf(name: string, item: unknown, { file, contentType }: PartEncoding): MultipartPart {
+  if (!file && isNested(item)) {
+    const type =
+      contentType?.split(/ *, */).find((each) => /json/.test(each)) ?? 'application/json';
+    return { name, value: JSON.stringify(item), headers: { 'Content-Type': type } };
+  }
+  const given = isDescribed(item) ? item : ({ value: item } as MultipartPart);
+  const type = chooseType(contentType, given.value);
+  return {
+    // Text would go as a plain field, with no file name.
+    ...(file && typeof given.value === 'string' && { filename: 'blob' }),
+    ...(type && { headers: { 'Content-Type': type } }),
+    ...given,
+    name,
+  };
+}
+
+/** Labels the body of one endpoint, if the call has one and does not label it itself. */
+export function contentType(types: string): Plugin {
+  return definePlugin({ name: 'contentType', stage: { before: 'headers' } }, (request, next) => {
+    const options = request.options as Record<string, unknown>;
+    const hasBody =
+      request.body != null ||
+      ['json', 'form', 'multipart'].some((name) => options[name] !== undefined);
+    const type = hasBody && chooseType(types, request.body);
+    if (type && !namesHeader(request.options.headers, 'content-type'))
+      request.headers.set('content-type', type);
+    return next(request);
+  });
+}
+
+/** The one type on offer. Among several, or for a range such as `image/*`, a `Blob` has the say. */
+function chooseType(types: string | undefined, content: unknown): string | undefined {
+  const offered = types?.split(/ *, *(?=[\w*-]+\/)/) ?? [];
+  const exact = offered.find((type) => !type.includes('*'));
+  return offered.length === 1 && exact ? exact : (content as Blob | undefined)?.type || exact;
+}
+
+function presentFields(fields: object): [string, unknown][] {
+  return Object.entries(fields).filter(([, value]) => value != null);
+}
+
+function itemsOf(value: unknown): unknown[] {
+  return [value].flat().filter((item) => item != null);
+}
+
+function isDescribed(file: unknown): file is MultipartPart {
+  return isObject(file) && 'value' in file;
+}
+
+function isNested(value: unknown): boolean {
+  return Array.isArray(value) || isObject(value);
+}
