@@ -41,12 +41,19 @@ export async function optionsOf(
     const value = init[name as keyof RequestInit];
     if (value !== undefined) options[name] = value;
   }
-  options.headers = Object.fromEntries(mergeHeaders([options.headers])) as HeadersInit;
+  const headers = Object.fromEntries(mergeHeaders([options.headers]));
+  options.headers = headers as HeadersInit;
 
   const { body } = init;
   if (body == null) options.body = (request && (await bodyOf(request))) as BodyInit;
-  // As the runtime would: Node streams an async iterable, and anything else becomes text.
-  else options.body = isBody(body) ? copyOf(body) : await bodyOf(asRequest(body));
+  else if (isBody(body)) options.body = copyOf(body);
+  else {
+    // As the runtime would: Node streams an async iterable, and anything else becomes text.
+    const made = asRequest(body);
+    const type = made.headers.get('content-type');
+    if (type) headers['content-type'] ??= type;
+    options.body = await bodyOf(made);
+  }
   return options;
 }
 

@@ -11,9 +11,9 @@ const MAX_READ_AHEAD = 16_777_216;
  */
 export async function bodyOf(request: Request): Promise<Bytes | ReadableStream<Bytes> | null> {
   if (request.bodyUsed) throw new TypeError('Cannot send a Request whose body has been read');
-  if (request.body === null || request.method === 'GET' || request.method === 'HEAD') return null;
-  // Firefox has no `body`.
-  if (!request.body) {
+  if (request.body === null) return null;
+  // Firefox has no `body`. A GET that a server received may have one that is empty.
+  if (!request.body || request.method === 'GET' || request.method === 'HEAD') {
     const bytes = new Uint8Array(await request.arrayBuffer());
     return bytes.length ? bytes : null;
   }

@@ -71,7 +71,8 @@ function isStillEncoded(
   const coding = contentEncoding.toLowerCase();
   if (coding.match(/[^\s,]+/g)?.some((name) => !DECODED.includes(name))) return true;
   if (!isStream(body)) return looksEncoded(headers, body);
-  // The runtimes that leave `deflate` raw undo one `gzip` or `br`, and nothing else.
+  // Bun undoes any one coding. The runtimes that leave `deflate` raw undo only one `gzip` or `br`.
+  if (coding.includes(',') && 'Bun' in globalThis) return true;
   if (!leavesDeflateRaw() || /^(gzip|br|identity)$/.test(coding)) return false;
   return coding !== 'deflate' || !offeredTo(request, 'inflates');
 }

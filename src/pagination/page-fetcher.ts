@@ -6,7 +6,7 @@ import { mergeHeaders } from '../http/headers.js';
 import { resolveLink } from '../http/link.js';
 import { sentUrl } from '../http/redirect.js';
 import { joinUrl, originOf, splitUrl } from '../http/url.js';
-import { type Fields, mergeFields, toRecord, withoutFields } from '../http/url-encoding.js';
+import { type Fields, mergeFields, pairsOf, toRecord } from '../http/url-encoding.js';
 
 export type PageOptions = CallOptions & { query?: Fields | undefined; params?: object | undefined };
 
@@ -38,7 +38,7 @@ export function pageFetcher(client: Client, url: string, options: PageOptions): 
         const named = toRecord(linkQuery);
         // What the URL still has is the base's query, and what the options have is from defaults().
         const baseQuery = without(splitUrl(request.url)[1], named);
-        const query = withoutFields(request.options.query ?? {}, (name) => names(named, name));
+        const query = pairsOf(request.options.query).filter(([name]) => !names(named, name));
         return next({
           ...request,
           url: joinUrl(linkPath, [linkQuery, baseQuery], ''),

@@ -215,6 +215,13 @@ describe('arguments', () => {
     ]);
   });
 
+  test('a body that becomes text is labelled as fetch labels it', async () => {
+    const { server, send } = await setUp({});
+    for (const call of [send, fetch]) await call(server.url, { method: 'POST', body: 7 });
+    const [ours, theirs] = await server.requests();
+    expect(ours.headers['content-type']).toBe(theirs.headers['content-type']);
+  });
+
   test('observers get no template', async () => {
     const beforeRequest = vi.fn();
     await (await setUp({}, hooks({ beforeRequest }))).send('/users/12345');

@@ -264,8 +264,8 @@ test('an empty file input is sent with no filename, as a form sends it', async (
   expect(await sentParts({ photo: new File([], '') })).toEqual(empty);
 });
 
-test.each([{ headers: { 'x-a': 'a\0b' } }, { name: 'a\0b' }, { filename: 'a\0b' }])(
-  'a NUL in the head of a part is refused: %j',
+test.each([{ headers: { 'x-a': 'a\0b' } }, { name: 'a\x01b' }, { filename: 'a\0b' }])(
+  'a control character in the head of a part is refused: %j',
   async (part) => {
     const error = await failure(sentParts([{ name: 'a', value: 'x', ...part }]));
     expect([error.name, error.message]).toEqual(['TypeError', expect.stringContaining('NUL')]);

@@ -40,6 +40,9 @@ export interface Part {
   content: string | Uint8Array | Blob | PartSource;
 }
 
+/** RFC 9110 §5.5: a header's value holds no control character but the tab. */
+const CONTROL = /[^\t -~\x80-\uffff]/;
+
 export function isBlob(value: unknown): value is Blob {
   return typeof (value as Blob).size === 'number' && typeof (value as Blob).slice === 'function';
 }
@@ -103,7 +106,8 @@ function checkPart(part: MultipartPart, needsName: boolean): Part {
   const unnamed = defaults.filter(([header]) => !namesHeader(headers, header.toLowerCase()));
   for (const [header, text] of [...unnamed, ...given]) {
     if (!/^[\w!#$%&'*+.^`|~-]+$/.test(header)) throw refuse('invalid header name');
-    if (/[\r\n\0]/.test(`${text}`)) throw refuse(`header ${header} holds a line break or a NUL`);
+    if (CONTROL.test(`${text}`))
+      throw refuse(`header ${header} holds a line break, a NUL or another control character`);
     if (text != null) head += `${header}: ${text}\r\n`;
   }
   return { head, content };
