@@ -99,9 +99,15 @@ export {
   circuitBreaker,
 } from './plugins/resilience/circuit-breaker/circuit-breaker.js';
 export { type DeadlineOptions, deadline } from './plugins/resilience/deadline.js';
+export { failover } from './plugins/resilience/failover/failover.js';
+export { type HedgeOptions, type HedgeSettings, hedge } from './plugins/resilience/hedge/hedge.js';
 export { type HttpErrorsOptions, httpErrors } from './plugins/resilience/http-errors.js';
 export { type RateLimitSettings, rateLimit } from './plugins/resilience/rate-limit/rate-limit.js';
 export { type RetryOptions, type RetrySettings, retry } from './plugins/resilience/retry.js';
+export {
+  type RetryBudgetSettings,
+  retryBudget,
+} from './plugins/resilience/retry-budget/retry-budget.js';
 export { type SizeLimitOptions, sizeLimit } from './plugins/resilience/size-limit.js';
 export {
   type TimeoutOptions,

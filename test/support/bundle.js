@@ -36,7 +36,7 @@ export const taking = (names, entry = 'toroid') => `export { ${names} } from '${
 export const ADD_ONS = Object.entries({
   toroid: `baseUrl pathParams query headers defaults hooks json text form multipart ndjson xml codec
     compress httpErrors validate retry timeout deadline sizeLimit basicAuth bearerAuth cookies
-    followRedirects methodOverride circuitBreaker rateLimit dedupe progress logger telemetry
+    followRedirects methodOverride circuitBreaker failover hedge retryBudget rateLimit dedupe progress logger telemetry
     xhrAdapter defineApi links paginate streamNdjson toFetch toResponse`,
   'toroid/cache': 'cache',
   'toroid/digest': 'digestAuth',
