@@ -128,6 +128,12 @@ test.skipIf(production).each([{ verbose: true }, { debug: 'false' }])(
   },
 );
 
+test.skipIf(production)('a conceal that is no boolean is warned of', async () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  await logging({}, () => new Response(null)).api.get(URL, { conceal: 'false' });
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('conceal')]]);
+});
+
 test('the level follows the outcome, unless level says otherwise', async () => {
   const reply = (url) => new Response(null, { status: Number(url.slice(-3)) });
   const levels = async (level) => {

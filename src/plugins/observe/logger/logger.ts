@@ -3,6 +3,7 @@ import * as order from '../../../core/order.js';
 import { place } from '../../../core/placement.js';
 import { checkChoice, checkFunction, warnOfSettings } from '../../../core/settings.js';
 import type { Plugin } from '../../../core/types.js';
+import { warn } from '../../../core/warn.js';
 import {
   checkMetadata,
   type Metadata,
@@ -54,6 +55,9 @@ export function logger(settings: LoggerSettings = {}): Plugin<LoggerOptions> {
   const isSecret = secretTest(redact);
 
   return place(order.logger, ['conceal'], function logCall(request, next) {
+    if (DIAGNOSTICS && typeof (request.options.conceal ?? false) !== 'boolean') {
+      warn('conceal must be true or false');
+    }
     return observe(request, next, (outcome) => {
       // A plugin further in may have asked for it too.
       const conceal = request.options.conceal || (outcome.request.options as LoggerOptions).conceal;
