@@ -125,6 +125,7 @@ export {
   methodOverride,
 } from './plugins/transport/method-override.js';
 export { type Progress, type ProgressOptions, progress } from './plugins/transport/progress.js';
+export type { SharedStore } from './sharing/shared-store.js';
 export { http } from './standard/http.js';
 export { type StandardOptions, type StandardSettings, standard } from './standard/standard.js';
 export { type StreamNdjsonOptions, streamNdjson } from './streams/stream-ndjson.js';

@@ -7,7 +7,7 @@ import type { WaitingLine } from './waiting-line.js';
 /** State that many processes share: a `redisStore()` or a `durableStore()`. Its members are internal. */
 export interface SharedStore {
   shareLimits(limits: Limits): (own: OwnTurn, key: string) => Turn;
-  shareCircuits(own: Circuits, rules: CircuitRules): Circuits['enter'];
+  shareCircuits(own: Circuits, rules: CircuitRules): SharedEntry;
 }
 
 export interface Limits {
@@ -49,9 +49,12 @@ export interface CircuitRules {
 /** Told how a call ended: `undefined` is neither failure nor success. */
 export type Report = (failed: boolean | undefined) => unknown;
 
+/** As `enter`, but it may have to ask the store first. */
+export type SharedEntry = (key: string, request: HttpRequest) => Report | Promise<Report>;
+
 export interface Circuits {
   /** Lets a call through, or throws a `CircuitOpenError`. */
-  enter(key: string, request: HttpRequest): Report | Promise<Report>;
+  enter(key: string, request: HttpRequest): Report;
   /** The state of a circuit, and whether it refuses calls at present. */
   look(key: string): { state: CircuitState; refuses: boolean };
   /** Puts a circuit in a state, in which it refuses calls for `ms` milliseconds. */

@@ -7,6 +7,7 @@ import { parseArgs, promisify } from 'node:util';
 import { OFFLINE_ENV } from '../support/programs.js';
 import { clients } from './clients.js';
 import { printColdStart } from './cold-start.js';
+import { printFleet } from './fleet.js';
 import { printTable } from './table.js';
 
 const RUNTIMES = { node: ['node'], deno: ['deno', 'run', '-A'], bun: ['bun'] };
@@ -93,6 +94,7 @@ try {
     const rows = names.map((name) => [name, ...columns.map((cells) => cells[name] ?? '')]);
     printTable([`${title}, ${transport}`, ...runtimes], rows);
   }
+  if (wanted('job', 'fleet') && wanted('transport', 'loopback')) await printFleet(chosen.scale);
 } finally {
   server.stdin.end();
 }

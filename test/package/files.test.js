@@ -31,7 +31,10 @@ function importAlone(path) {
 
 const runAsScript = (path) => runInThisContext(`(() => {${read(path)}\nreturn toroid; })()`);
 
-const EVERYTHING = ENTRIES.filter((entry) => !PEER_ENTRIES.includes(entry)).flatMap((entry) =>
+/** A page has neither a Redis client nor Durable Objects. */
+const NOT_FOR_PAGES = [...PEER_ENTRIES, 'toroid/durable', 'toroid/redis'];
+
+const EVERYTHING = ENTRIES.filter((entry) => !NOT_FOR_PAGES.includes(entry)).flatMap((entry) =>
   Object.keys(load(join(root, manifest.exports[entry.replace('toroid', '.')].default))),
 );
 

@@ -1,0 +1,72 @@
+import { startTimer, type Timer } from '../core/signals.js';
+import { clock } from '../sharing/clock.js';
+
+/** After a failure, calls do without the store for this long. */
+const REST = 1000;
+const PING_EVERY = 500;
+
+/** A time limit runs in parts, so that one stall of our own event loop cannot use it all up. */
+const PARTS = 4;
+
+/** The way to a store, and what is known of its health. */
+export interface Link {
+  timeout: number;
+  /**
+   * Whether a call should wait for the store. While it is down, `ping` runs from time to time, to
+   * `run` something that nobody waits for.
+   */
+  isUp(ping: () => unknown): boolean;
+  /** Rejects, and tells `onError`, if the work fails or is not done within the time limit. */
+  run<Value>(work: () => Promise<Value>): Promise<Value>;
+}
+
+export function createLink(timeout: number, onError?: (error: Error) => unknown): Link {
+  let downUntil = 0;
+  let pingAt = 0;
+
+  function isUp(ping: () => unknown): boolean {
+    const now = clock();
+    if (now >= downUntil) return true;
+    if (now >= pingAt) {
+      pingAt = now + PING_EVERY;
+      downUntil = now + timeout + REST;
+      ping();
+    }
+    return false;
+  }
+
+  async function run<Value>(work: () => Promise<Value>): Promise<Value> {
+    let timer: Timer | undefined;
+    try {
+      const value = await new Promise<Value>((resolve, reject) => {
+        const countDown = (parts: number) => {
+          if (parts) timer = startTimer(() => countDown(parts - 1), timeout / PARTS);
+          else reject(new Error(`no answer within ${timeout} ms`));
+        };
+        countDown(PARTS);
+        work().then(resolve, reject);
+      });
+      downUntil = 0;
+      return value;
+    } catch (cause) {
+      downUntil = clock() + REST;
+      // Not as a `cause`: a client's error can hold the command, with a password or a cached reply.
+      const { message, code, name } = Object(cause);
+      const error = new Error(`The shared store failed: ${message || code || name || cause}`);
+      tell(error);
+      throw error;
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  async function tell(error: Error): Promise<void> {
+    try {
+      await onError?.(error);
+    } catch {
+      // A listener has no say in the call.
+    }
+  }
+
+  return { timeout, isUp, run };
+}

@@ -1,0 +1,147 @@
+// The store has the one state of a circuit. Each answer is copied into the process's own circuit,
+// which does the refusing and tells `onStateChange`, and which goes on alone if the store is down.
+import { onAbort, unlessAborted } from '../core/signals.js';
+import type { HttpRequest } from '../core/types.js';
+import { clock } from '../sharing/clock.js';
+import { holdTime } from '../sharing/hold-time.js';
+import type { CircuitRules, Circuits, Report, SharedEntry } from '../sharing/shared-store.js';
+import { setBounded } from '../util/bounded-map.js';
+import { type FindRemote, type Remote, randomId } from './remote.js';
+import { type CircuitAnswer, type CircuitStep, wholeMs } from './steps.js';
+
+/** For this long after an answer, calls pass a closed circuit without waiting for another. */
+const WARM = 5000;
+
+/** A call that finds the last answer older than this asks for a new one, and does not wait for it. */
+const FRESH = 250;
+
+/** What a process knows of one circuit in the store. */
+interface View {
+  key: string;
+  remote: Remote<'circuit'>;
+  /** From the latest answer. */
+  changed: number;
+  heardAt: number;
+  /** Steps are counted, since their answers can overtake each other. */
+  sent: number;
+  heard: number;
+  /** When a step of each kind that nobody waits for went out, while it is under way. */
+  pending: { look?: number; success?: number };
+}
+
+type Step = Pick<CircuitStep, 'action'> & Partial<CircuitStep>;
+
+export function shareCircuits(find: FindRemote, own: Circuits, rules: CircuitRules): SharedEntry {
+  const views = new Map<string, View>();
+  const failures = Math.min(rules.failures, Number.MAX_SAFE_INTEGER);
+  const defaults = {
+    failures,
+    resetAfter: wholeMs(rules.resetAfter),
+    began: 0,
+    probe: '',
+    hold: 0,
+  };
+
+  function viewOf(key: string): View {
+    const view = views.get(key) ?? {
+      key,
+      remote: find('circuit', [rules.failures, rules.resetAfter], key),
+      changed: 0,
+      heardAt: -Infinity,
+      sent: 0,
+      heard: 0,
+      pending: {},
+    };
+    setBounded(views, key, view);
+    return view;
+  }
+
+  async function take(view: View, step: Step): Promise<CircuitAnswer | undefined> {
+    const number = ++view.sent;
+    const answer = await view.remote.take({ ...defaults, ...step });
+    if (!answer || (number < view.heard && answer.changed < view.changed)) return answer;
+    Object.assign(view, { changed: answer.changed, heardAt: clock(), heard: number });
+    // Healthy keys take no room among the process's own circuits.
+    const staysClosed = answer.state === 'closed' && own.look(view.key).state === 'closed';
+    if (!staysClosed) own.set(view.key, answer.state, answer.wait);
+    return answer;
+  }
+
+  /** Takes a step that nobody waits for, unless its like is under way. */
+  async function takeAside(view: View, action: 'look' | 'success', began = 0): Promise<void> {
+    const { pending, remote } = view;
+    if (clock() < (pending[action] ?? -Infinity) + remote.link.timeout) return;
+    pending[action] = clock();
+    await take(view, { action, began });
+    delete pending[action];
+  }
+
+  function isUp(view: View): boolean {
+    return view.remote.link.isUp(() => takeAside(view, 'look'));
+  }
+
+  function enter(key: string, request: HttpRequest): Report | Promise<Report> {
+    const view = viewOf(key);
+    const { state, refuses } = own.look(key);
+    // Nothing ends an open circuit before its time.
+    if ((state === 'open' && refuses) || !isUp(view)) return own.enter(key, request);
+    const age = clock() - view.heardAt;
+    if (state !== 'closed' || age > WARM) return askToEnter(view, request);
+    if (age > FRESH) takeAside(view, 'look');
+    return pass(view, request);
+  }
+
+  async function askToEnter(view: View, request: HttpRequest): Promise<Report> {
+    const probe = randomId();
+    const asked = take(view, { action: 'enter', probe, hold: wholeMs(holdTime(request)) });
+    try {
+      const answer = await unlessAborted(asked, request.signal);
+      if (answer?.probing) return passAsProbe(view, request, probe, answer.changed);
+      // A client may yet deliver the step, and make a probe of a call that does not know it.
+      if (!answer) stopProbing(view, probe);
+    } catch (reason) {
+      asked.then((answer) => answer?.probing === false || stopProbing(view, probe));
+      throw reason;
+    }
+    return pass(view, request);
+  }
+
+  /** Lets a call through a closed circuit, or throws. */
+  function pass(view: View, request: HttpRequest): Report {
+    const reportOwn = own.enter(view.key, request);
+    const began = view.changed;
+    return (failed) => {
+      if (failed === undefined || !isUp(view)) return reportOwn(failed);
+      if (failed) return reportToStore(view, { action: 'failure', began }, reportOwn);
+      takeAside(view, 'success', began);
+      return reportOwn(false);
+    };
+  }
+
+  function passAsProbe(view: View, request: HttpRequest, probe: string, began: number): Report {
+    own.set(view.key, 'half-open', 0);
+    const reportOwn = own.enter(view.key, request);
+    const stopListening = onAbort(request.signal, () => stopProbing(view, probe));
+    return (failed) => {
+      stopListening();
+      const action = failed ? 'failure' : 'success';
+      if (failed !== undefined) return reportToStore(view, { action, began }, reportOwn);
+      if (!request.signal?.aborted) stopProbing(view, probe);
+      return reportOwn(undefined);
+    };
+  }
+
+  function stopProbing(view: View, probe: string): void {
+    take(view, { action: 'look', probe });
+  }
+
+  /** For an outcome that can change the state, which the caller's next call has to find changed. */
+  async function reportToStore(view: View, step: Step, reportOwn: Report): Promise<void> {
+    // A success from before this does not stand for those after it.
+    view.pending = {};
+    const answer = await take(view, step);
+    reportOwn(answer ? undefined : step.action === 'failure');
+  }
+
+  return enter;
+}

@@ -1,0 +1,124 @@
+// A call starts when its own process's limits allow it and it has a permit from the store. With the
+// store down, the first is enough. Calls wait in their process's line, whose first call asks for all.
+import { unlessAborted } from '../core/signals.js';
+import { clock } from '../sharing/clock.js';
+import type { Limits, OwnTurn, Turn } from '../sharing/shared-store.js';
+import { PATIENCE, type WaitingLine } from '../sharing/waiting-line.js';
+import { createPermits, type Permit, type Permits } from './permits.js';
+import type { FindRemote } from './remote.js';
+
+/** What the calls of one key have in common. */
+interface Lane {
+  line: WaitingLine;
+  permits: Permits;
+  /** Permits for the calls in the line. */
+  spare: Permit[];
+  /** The line has asked for more, and expects the answer by then. */
+  askingUntil: number;
+  timeout: number;
+}
+
+export function shareLimits(find: FindRemote, limits: Limits): (own: OwnTurn, key: string) => Turn {
+  // By line, so that a lane is forgotten when the limiter forgets its key.
+  const lanes = new WeakMap<WaitingLine, Lane>();
+
+  function openLane(line: WaitingLine, key: string): Lane {
+    const remote = find('limit', [limits.requests, limits.per, limits.concurrency], key);
+    const permits = createPermits(remote, limits);
+    const lane = { line, permits, spare: [], askingUntil: 0, timeout: remote.link.timeout };
+    lanes.set(line, lane);
+    return lane;
+  }
+
+  return (own, key) => sharedTurn(lanes.get(own.line) ?? openLane(own.line, key), own);
+}
+
+function sharedTurn(lane: Lane, own: OwnTurn): Turn {
+  const { line, permits, spare } = lane;
+  let held: Permit | undefined;
+  let renewedAt = 0;
+
+  function start(permit: Permit): number {
+    held = permit;
+    renewedAt = permit.askedAt;
+    permits.use(permit, own.hold);
+    return own.admit();
+  }
+
+  async function tryStore(signal: AbortSignal | undefined): Promise<boolean> {
+    const asked = permits.ask(1, own.hold);
+    const [permit] = await unlessAborted(asked, signal).catch((reason) => {
+      asked.then((granted) => handToLine(lane, granted));
+      throw reason;
+    });
+    if (!permit) return false;
+    if (!line.size() && !own.wait()) return !start(permit);
+    handToLine(lane, [permit]);
+    return false;
+  }
+
+  function admit(): number {
+    const wait = own.wait();
+    if (wait) {
+      // A permit is for starting at once. Kept, it would hold up other processes.
+      keepSpare(lane, 0);
+      return wait;
+    }
+    const permit = spare.shift();
+    if (permit) return start(permit);
+    if (!permits.isUp()) return own.admit();
+    return permits.wait() || askForLine(lane, own.hold);
+  }
+
+  return {
+    tryStore: !line.size() && !own.wait() && permits.isUp() ? tryStore : undefined,
+    admit,
+    renew() {
+      own.renew();
+      // Not for every chunk of a stream.
+      if (!held || clock() < renewedAt + own.hold / 4) return;
+      renewedAt = clock();
+      permits.renew(held, own.hold);
+    },
+    pause(ms) {
+      own.pause(ms);
+      if (permits.isUp()) permits.pause(ms);
+    },
+    end() {
+      own.end();
+      const freesSlot = held && permits.end(held);
+      held = undefined;
+      keepSpare(lane, line.size());
+      // In the same step, the line asks for the slot that this frees.
+      if (freesSlot && line.size() > spare.length && !own.wait() && permits.isUp()) {
+        askForLine(lane, own.hold);
+      }
+    },
+  };
+}
+
+/** Asks for permits for the line, unless it has, and returns the time to wait for the answer. */
+function askForLine(lane: Lane, hold: number): number {
+  const now = clock();
+  if (now >= lane.askingUntil) {
+    // On Workers, the request that asks may be cancelled, and then no answer comes.
+    lane.askingUntil = now + lane.timeout + PATIENCE;
+    lane.permits.ask(lane.line.size() - lane.spare.length || 1, hold).then((granted) => {
+      lane.askingUntil = 0;
+      handToLine(lane, granted);
+    });
+  }
+  return lane.askingUntil - now;
+}
+
+function handToLine(lane: Lane, granted: Permit[]): void {
+  lane.spare.push(...granted);
+  keepSpare(lane, lane.line.size());
+  lane.line.nudge();
+}
+
+/** Gives back the spare permits past `count`. A line that needs none needs no place in the store's. */
+function keepSpare({ permits, spare }: Lane, count: number): void {
+  permits.giveBack(spare.splice(count));
+  if (!count) permits.leaveLine();
+}

@@ -1,0 +1,1 @@
+export { type RedisStoreSettings, redisStore } from './fleet/redis/redis-store.js';
