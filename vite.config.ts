@@ -54,12 +54,14 @@ function library(outDir: string, plugins: Plugin[] = []): UserConfig {
 }
 
 function cdn(name: string, entry: string): UserConfig {
-  const hasLibraries = name === 'toroid';
-  const notice = `/*! toroid, MIT licence.${hasLibraries ? ' For the libraries in this file, see LICENSES.md.' : ''} */`;
+  // The full files hold libraries. The standard ones are for pages that count their bytes.
+  const isFull = name === 'toroid';
+  const notice = `/*! toroid, MIT licence.${isFull ? ' For the libraries in this file, see LICENSES.md.' : ''} */`;
   return {
+    plugins: isFull ? [] : [withoutDiagnostics],
     build: {
       outDir: 'dist/cdn',
-      license: hasLibraries && { fileName: 'LICENSES.md' },
+      license: isFull && { fileName: 'LICENSES.md' },
       lib: {
         entry,
         name: 'toroid',

@@ -6,6 +6,7 @@ import { printTable } from './table.js';
 
 const sizeOf = (source, production) => gzipSize(bundle(source, { production }).code);
 const format = (bytes) => bytes.toLocaleString('en');
+const cdnSize = (file) => format(gzipSize(readFileSync(join(ROOT, 'dist/cdn', file))));
 
 const WHOLES = {
   'toroid: `createClient`': taking('createClient'),
@@ -32,8 +33,7 @@ printTable(
     ...['toroid.standard.esm.js', 'toroid.standard.min.js', 'toroid.esm.js', 'toroid.min.js'].map(
       (file) => [
         `\`dist/cdn/${file}\``,
-        '',
-        format(gzipSize(readFileSync(join(ROOT, 'dist/cdn', file)))),
+        ...(file.includes('standard') ? [cdnSize(file), ''] : ['', cdnSize(file)]),
       ],
     ),
   ],

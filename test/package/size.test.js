@@ -21,6 +21,13 @@ test.each(['toroid.standard.min.js', 'toroid.standard.esm.js'])(
   },
 );
 
+test.each(['in production', 'with diagnostics'])('cache adds, %s, at most 11500 bytes', (kind) => {
+  const sizeOf = (source) =>
+    gzipSize(bundle(source, { production: kind === 'in production' }).code);
+  const base = taking('createClient, standard');
+  expect(sizeOf(base + taking('cache', 'toroid/cache')) - sizeOf(base)).toBeLessThanOrEqual(11_500);
+});
+
 const project = userProject();
 const separate = projectWithSeparateModules();
 
