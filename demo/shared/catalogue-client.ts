@@ -4,13 +4,14 @@ import {
   circuitBreaker,
   createClient,
   dedupe,
+  defineApi,
   type HttpRequest,
   hooks,
   safe,
   standard,
 } from 'toroid';
 import { cache } from 'toroid/cache';
-import * as v from 'valibot';
+import { getPackage } from '../catalogue/client/index.js';
 import { type Lookup, PLUGINS, type PluginName } from './choices.js';
 import { type BreakerState, recordSteps, type Step, traced, traceInto } from './trace.js';
 
@@ -23,11 +24,15 @@ export const SETTINGS = {
 /** The default of 100 MiB is most of a Worker's memory, and a package's record is small. */
 export const SIZE_LIMIT = 2 ** 20;
 
-const Package = v.looseObject({ name: v.string(), version: v.string() });
+/** The generated endpoint, and the same with no check of its reply. */
+const defineCatalogue = defineApi({
+  getPackage,
+  getUnchecked: { ...getPackage, response: undefined },
+});
 
 export type Outcome = ({ data: unknown } | { error: { name: string; message: string } }) & {
   trace: Step[];
-  /** The status that the call ended on, unless it failed for another reason. */
+  /** The status of the reply, if the call failed for that. */
   status?: number | undefined;
 };
 
@@ -71,7 +76,7 @@ export function connect({ baseUrl, adapter, waitUntil }: Connection): LookUp {
       hooks({ beforeRequest: numberAttempt }),
       recordSteps((request) => (on('circuitBreaker') ? stateOf(request) : undefined)),
     ];
-    return createClient(list, { adapter: traced(adapter) });
+    return defineCatalogue(createClient(list, { adapter: traced(adapter) }));
   }
 
   // One client for each set of plugins, since only calls that take the same path are shared.
@@ -85,15 +90,9 @@ export function connect({ baseUrl, adapter, waitUntil }: Connection): LookUp {
     clients.set(active.join(), client);
 
     const trace: Step[] = [];
-    const result = await safe(
-      client.get('/packages/{name}', {
-        params: { name },
-        query: { fault },
-        schema: active.includes('validate') ? Package : undefined,
-        ...traceInto(trace),
-      }),
-    );
-    if (result.ok) return { data: result.value.data ?? null, trace, status: result.value.status };
+    const get = active.includes('validate') ? client.getPackage : client.getUnchecked;
+    const result = await safe(get({ params: { name }, query: { fault }, ...traceInto(trace) }));
+    if (result.ok) return { data: result.value ?? null, trace };
     const { error } = result;
     const status = error.name === 'HttpError' ? error.status : undefined;
     return { error: { name: error.name, message: error.message }, trace, status };

@@ -31,10 +31,11 @@ export function defineApi(table: Endpoints, ...others: unknown[]): unknown {
 }
 
 function defineGroup(prefix: string, group: Endpoints): (client: Client) => unknown {
-  if (!isRecord(group)) throw new TypeError('defineApi() takes a record of endpoints');
+  if (DIAGNOSTICS && !isRecord(group))
+    throw new TypeError('defineApi() takes a record of endpoints');
   const members = Object.entries(group).map(([key, entry]) => {
     const name = prefix + key;
-    if (!isRecord(entry)) {
+    if (DIAGNOSTICS && !isRecord(entry)) {
       throw new TypeError(`${name} is no endpoint or group: an endpoint needs a path, as text`);
     }
     // A group may hold an endpoint that is named `path`, but never text.

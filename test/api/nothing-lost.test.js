@@ -29,7 +29,7 @@ test('the plugins of an endpoint serve it alone', async () => {
   expect(sent.map(({ url }) => url)).toEqual(['https://api.test/1/t', 'https://api.test/2']);
 });
 
-test('a table that would have no members is refused', () => {
+test.skipIf(production)('a table that would have no members is refused', () => {
   for (const table of [Promise.resolve({}), new Map([['a', { path: '/' }]])]) {
     expect(() => defineApi(table)).toThrow('record of endpoints');
   }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { bundle } from '../support/bundle.js';
 import { serve } from '../support/server.js';
-import { read, succeed } from '../support/user-project.js';
+import { read, root, succeed } from '../support/user-project.js';
 import { documentOf, integer, listOf, ok, openapiProject, record, ref, text } from './project.js';
 
 const { attempt, command, folder, generate, load } = openapiProject();
@@ -166,4 +166,13 @@ test.concurrent.for([
 test("the command imports only Node's own modules, and ships the licence of its parser", () => {
   expect(read('dist/bin/toroid.js')).not.toMatch(/^import .* from "(?!node:)/m);
   expect(read('dist/bin/LICENSES.md')).toContain('js-yaml');
+});
+
+test("the demo's client is current", async () => {
+  const [document, out] = ['openapi.yaml', 'client'].map((name) =>
+    join(root, 'demo/catalogue', name),
+  );
+  expect((await command('openapi', document, '--out', out, '--check')).output).toContain(
+    'up to date',
+  );
 });

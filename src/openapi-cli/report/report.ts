@@ -19,7 +19,7 @@ export function printReport(
   const firstCall = printFirstCall(document, generated, folder);
   const count = `${exports.length} ${exports.length === 1 ? 'endpoint' : 'endpoints'}`;
   return [
-    `Wrote ${count} to ${join(folder, 'index.js')}, with their types in index.d.ts.`,
+    `Wrote ${count} to ${join(folder, 'index.js')}, and the types to index.d.ts.`,
     notes.places.size && `Not expressed in the client:\n\n${printNotes(notes, verbose)}`,
     firstCall &&
       `Install valibot, then make a first call from an ES module:\n\n  ${indent(firstCall).replace(/ +$/gm, '')}`,
