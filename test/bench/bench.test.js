@@ -13,6 +13,12 @@ test('the benchmark gets checked results from every client, on every runtime', a
   expect(report).toContain('streamEvents');
 });
 
+test('the trials of failing servers run', async () => {
+  const report = await script('test/bench/run.js', '--job', 'failing', '--scale', '0.01');
+  for (const name of ['hedge()', 'failover()', 'retryBudget()'])
+    expect(report).toContain(`| ${name} |`);
+});
+
 test('the cold start report has a checked first call of every client', async () => {
   const report = await script('test/bench/run.js', '--job', 'cold', '--scale', '0.01');
   for (const name of ['toroid', 'toroid, production', 'ky', 'ofetch', 'wretch', 'axios']) {

@@ -14,8 +14,8 @@ const JOBS = {
   post: { path: '/small', calls: { stub: 2000, loopback: 400 }, json: POSTED },
   busy: { path: '/small', calls: { loopback: 50 }, callers: 16 },
   large: { path: '/large', calls: { stub: 3, loopback: 3 } },
-  lines: { path: '/lines', calls: { loopback: 1 } },
-  events: { path: '/events', calls: { loopback: 1 } },
+  lines: { path: '/lines', calls: { stub: 1, loopback: 1 } },
+  events: { path: '/events', calls: { stub: 1, loopback: 1 } },
 };
 const { path, calls, json, callers = 1 } = JOBS[job];
 const callsATurn = Math.ceil(calls[transport] * scale);
@@ -28,7 +28,8 @@ function check(name, count, last) {
 
 async function contenders() {
   if (job === 'lines' || job === 'events') {
-    const { readers } = await import('./readers.js');
+    const { readers, itemByItem } = await import('./readers.js');
+    if (transport === 'stub') globalThis.fetch = itemByItem(path);
     return Object.entries(readers[path]).map(([name, read]) => [
       name,
       () => read(base + path).then(({ count, last }) => check(name, count, last)),

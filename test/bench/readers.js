@@ -1,6 +1,20 @@
 // Ways to read a stream of items. Each resolves to how many it read, and the last id.
 import { http, streamNdjson } from 'toroid';
 import { streamEvents } from 'toroid/sse';
+import { replyFor } from './replies.js';
+
+/** A stub fetch whose body has one item in each chunk, as the answer of a language model does. */
+export function itemByItem(path) {
+  const { headers, body } = replyFor(path);
+  const items = new TextDecoder().decode(body).match(/.+\n+/g);
+  const chunks = items.map((item) => new TextEncoder().encode(item));
+  return async () => {
+    let index = 0;
+    const pull = (controller) =>
+      index < chunks.length ? controller.enqueue(chunks[index++]) : controller.close();
+    return new Response(new ReadableStream({ pull }), { headers });
+  };
+}
 
 /** The plain loop: no limits, no checks, and one kind of line end. */
 async function byHand(url, separator, prefixLength) {

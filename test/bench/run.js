@@ -7,6 +7,7 @@ import { parseArgs, promisify } from 'node:util';
 import { OFFLINE_ENV } from '../support/programs.js';
 import { clients } from './clients.js';
 import { printColdStart } from './cold-start.js';
+import { printFailingServers } from './failing-servers.js';
 import { printFleet } from './fleet.js';
 import { printTable } from './table.js';
 
@@ -22,6 +23,8 @@ const JOBS = [
   ['memory', 'loopback', 'peak memory for 10 MB'],
   ['lines', 'loopback', 'streamNdjson'],
   ['events', 'loopback', 'streamEvents'],
+  ['lines', 'stub', 'streamNdjson, one line in a chunk'],
+  ['events', 'stub', 'streamEvents, one event in a chunk'],
 ];
 
 const list = { type: 'string', multiple: true };
@@ -78,6 +81,9 @@ try {
   if (wanted('job', 'cold') && wanted('transport', 'stub')) {
     const commands = Object.fromEntries(runtimes.map((runtime) => [runtime, RUNTIMES[runtime]]));
     printColdStart(commands, Math.ceil(21 * chosen.scale));
+  }
+  if (wanted('job', 'failing') && wanted('transport', 'loopback') && wanted('runtime', 'node')) {
+    await printFailingServers(chosen.scale);
   }
   for (const [job, transport, title] of JOBS) {
     if (!wanted('job', job) || !wanted('transport', transport)) continue;
