@@ -1,6 +1,7 @@
 import { ToroidError } from '../core/errors.js';
 import { abortReason, onAbort } from '../core/signals.js';
 import type { HttpResponse } from '../core/types.js';
+import type { Relayed } from '../util/streams.js';
 
 /** One live reply, and how its chunks become items. */
 export interface Connection<Item> {
@@ -31,6 +32,7 @@ export function eachItem<Item>(
   const controller = new AbortController();
   const connections = connect(controller.signal);
   let connection: Connection<Item> | undefined;
+  let body: Relayed | undefined;
   let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
   /** What ended the connection. The items before it come first. */
   let ending: { error: unknown } | 'cleanly' | undefined;
@@ -65,7 +67,8 @@ export function eachItem<Item>(
       : connections.next());
     ending = undefined;
     connection = step.value ?? undefined;
-    reader = (connection?.response.body as ReadableStream | undefined)?.getReader();
+    body = connection?.response.body as Relayed | undefined;
+    reader = body?.getReader();
   }
 
   /** Reads until there is an item to hand out, or the stream is over. */
@@ -76,10 +79,14 @@ export function eachItem<Item>(
         if (!connection || ending) await nextConnection();
         if (!connection || !reader || closed) break;
         try {
-          const { value } = await reader.read();
+          const { value } = await (body?.take?.() ?? reader.read());
           if (closed) break;
+          if (!value) {
+            ending = 'cleanly';
+            // A body that is over needs no hanging up.
+            reader = undefined;
+          }
           connection.read(value);
-          if (!value) ending = 'cleanly';
         } catch (error) {
           // As for a call: an error made in a timer or a callback has no frame of the caller.
           if (error instanceof ToroidError)

@@ -6,11 +6,19 @@ export type Bytes = Uint8Array<ArrayBuffer>;
 export type Reader = Pick<ReadableStreamDefaultReader<Bytes>, 'read' | 'cancel'>;
 
 /**
+ * A relayed stream has `take`, for whoever holds its lock: the next chunk, with none of a stream's
+ * work for each. It is gone once the stream has been read as a stream, whose queue may hold a chunk.
+ */
+export interface Relayed extends ReadableStream<Bytes> {
+  take?: (() => Promise<{ value?: Bytes | undefined }>) | undefined;
+}
+
+/**
  * A stream of what `read` takes from `source`. It reads only as fast as it is read. A read that a
  * cancellation interrupts rejects, where the source's own would end like a whole body.
  */
 export function relay(
-  source: ReadableStream<Bytes>,
+  source: Relayed,
   read: (reader: Reader) => Promise<{ value?: Bytes | undefined }>,
   onCancel?: (reason: unknown) => void,
 ): ReadableStream<Bytes> {
@@ -18,23 +26,29 @@ export function relay(
   let cancelled = false;
   const reader: Reader = {
     read: () =>
-      own.read().then((chunk) => {
+      (source.take?.() ?? own.read()).then(({ value }) => {
         if (cancelled) throw new Error('The body was cancelled');
-        return chunk;
+        return { value, done: !value } as ReadableStreamReadResult<Bytes>;
       }),
     cancel(reason) {
       cancelled = true;
       return own.cancel(reason);
     },
   };
-  return new ReadableStream(
+  const stream: Relayed = new ReadableStream(
     {
-      pull: (controller) =>
-        read(reader).then(({ value }) => (value ? controller.enqueue(value) : controller.close())),
+      pull(controller) {
+        stream.take = undefined;
+        return read(reader).then(({ value }) =>
+          value ? controller.enqueue(value) : controller.close(),
+        );
+      },
       cancel: (reason) => reader.cancel(reason).finally(() => onCancel?.(reason)),
     },
     { highWaterMark: 0 },
   );
+  stream.take = () => read(reader);
+  return stream;
 }
 
 /** Closes a body that nobody will read, if it is live. */

@@ -3,7 +3,7 @@ import { createClient, ndjson, standard, streamNdjson } from 'toroid';
 import * as v from 'valibot';
 import { describe, expect, test, vi } from 'vitest';
 import { cutAt, drain, everyCut, latin1, replying, utf16 } from '../support/chunks.js';
-import { collect, encode, failure } from '../support/helpers.js';
+import { collect, encode, failure, sleep } from '../support/helpers.js';
 import { cutShort, serve } from '../support/server.js';
 import { countingSignal, stubbed } from '../support/stub.js';
 
@@ -236,3 +236,27 @@ test.each([{ schema: {} }, { maxLineBytes: 0 }, { parse: 1 }])(
     expect(sent).toEqual([]);
   },
 );
+
+test('a chunk that a plugin asked for and then left is not lost', async () => {
+  let source;
+  const body = new ReadableStream({ start: (controller) => (source = controller) });
+  async function impatient(request, next) {
+    const response = await next(request);
+    const reader = response.body.getReader();
+    reader.read().catch(() => {});
+    await sleep(0);
+    reader.releaseLock();
+    for (const line of ['1\n', '2\n']) source.enqueue(encode(line));
+    source.close();
+    return response;
+  }
+  const { client } = stubbed([standard(), impatient], () => new Response(body, { headers }));
+  expect(await collect(streamNdjson(client, 'http://a.test/'))).toEqual([1, 2]);
+});
+
+test('a stream that is read to its end aborts nothing', async () => {
+  const { client, sent } = stubbed([standard()], () => new Response('1\n', { headers }));
+  await collect(streamNdjson(client, 'http://a.test/'));
+  await sleep(0);
+  expect(sent[0].signal.aborted).toBe(false);
+});
