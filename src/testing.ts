@@ -4,4 +4,4 @@ export {
   type MockHandler,
   type MockRoute,
   mockAdapter,
-} from './adapters/mock.js';
+} from './adapters/mock/mock.js';

@@ -1,1 +1,1 @@
-export { undiciAdapter } from './adapters/undici.js';
+export { undiciAdapter } from './adapters/undici/undici.js';

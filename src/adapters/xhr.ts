@@ -1,12 +1,18 @@
-import { noteRedirect } from '../core/call-state.js';
+import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { NetworkError } from '../core/errors.js';
 import { checkSendable, fetchInit } from '../core/fetch-adapter.js';
+import type { Placement } from '../core/placement.js';
 import { readResponse } from '../core/read-response.js';
+import { warnOfSettings } from '../core/settings.js';
 import { onAbort } from '../core/signals.js';
+import { corsHint } from '../core/transport-failure.js';
 import type { Adapter, HttpRequest } from '../core/types.js';
 import { watcherOf } from '../core/watch-body.js';
 import { isStream } from '../http/body.js';
+import { parseUrl } from '../http/parse-url.js';
+import { httpUrl } from '../http/redirect.js';
 import { originOf } from '../http/url.js';
+import { noteRedirect } from './call-facts.js';
 import { refusal } from './refusal.js';
 import { uploadListener } from './upload-listener.js';
 
@@ -26,8 +32,10 @@ const FIXED_OPTIONS = {
  * Sends with `XMLHttpRequest`, which tells `progress()` how far an upload has got in every browser.
  * It has no streams, in either direction.
  */
-export function xhrAdapter(): Adapter {
-  const sendWithXhr: Adapter = async (request) => {
+export function xhrAdapter(): Adapter;
+export function xhrAdapter(settings?: unknown): Adapter {
+  if (DIAGNOSTICS) warnOfSettings('xhrAdapter', settings, {});
+  const sendWithXhr: Adapter & Placement = async (request) => {
     checkSupported(request);
     const xhr = new XMLHttpRequest();
     let unlink: (() => void) | undefined;
@@ -38,13 +46,15 @@ export function xhrAdapter(): Adapter {
       };
       unlink = onAbort(request.signal, fail);
       xhr.onload = () => resolve(responseOf(xhr, request));
-      xhr.onerror = () => reject(new NetworkError(request, 'the request failed'));
-      xhr.onabort = xhr.onerror;
+      xhr.onerror = () =>
+        reject(new NetworkError(request, `the request failed${corsHint(request.url)}`));
+      xhr.onabort = () => reject(new NetworkError(request, 'the request failed'));
       watch(xhr, request, fail);
       send(xhr, request);
     }).finally(() => unlink?.());
     return readResponse(request, response);
   };
+  if (DIAGNOSTICS) sendWithXhr.owns = [];
   // Tells `toFetch()` not to ask for a stream, and `cache()` not to ask for a mode.
   return Object.assign(sendWithXhr, { offers: { usesXhr: true } });
 }
@@ -54,6 +64,7 @@ function checkSupported(request: HttpRequest): void {
   const refuse = (what: string) => refusal(request, `xhrAdapter() does not support ${what}`);
   if (typeof XMLHttpRequest === 'undefined') throw refuse('a runtime with no XMLHttpRequest');
   if (isStream(body)) throw refuse('a stream as the body');
+  if (options.fetch) throw refuse('the option fetch');
   const init = { ...fetchInit(request), stream: options.stream };
   for (const [name, fixed] of Object.entries(FIXED_OPTIONS)) {
     const value = init[name as keyof typeof init] ?? fixed;
@@ -62,7 +73,9 @@ function checkSupported(request: HttpRequest): void {
   if (init.credentials === 'omit' && originOf(url) === globalThis.location?.origin) {
     throw refuse("credentials: 'omit' on the page's own origin");
   }
-  checkSendable(url, init);
+  // jsdom has no `Request`.
+  if (typeof Request !== 'undefined') checkSendable(url, init);
+  else if (!httpUrl(url)) throw refusal(request, 'not an HTTP URL, or one with userinfo');
 }
 
 function watch(xhr: XMLHttpRequest, request: HttpRequest, fail: (reason: unknown) => void): void {
@@ -98,7 +111,9 @@ function responseOf(xhr: XMLHttpRequest, request: HttpRequest): Response {
     headers.append(name as string, value as string);
   }
   const ok = status >= 200 && status < 300;
-  const redirected = !!url && url !== new Request(request.url).url.split('#')[0];
+  // React Native's `URL` adds a slash, so the URL may also come back as it was written.
+  const asked = [request.url, parseUrl(request.url)?.href].map((form) => form?.split('#')[0]);
+  const redirected = !!url && !asked.includes(url);
   const arrayBuffer = async () => xhr.response ?? new ArrayBuffer(0);
   return { status, statusText, ok, headers, url, redirected, arrayBuffer } as Response;
 }

@@ -173,6 +173,7 @@ describe('as fetch does', () => {
 
   test.each([
     [/integrity/, (url) => [url, { integrity: 'sha256-a' }]],
+    [/fetch option/, (url) => [url, { fetch }]],
     [/invalid request method/, (url) => [url, { method: 'A B' }]],
     [/transfer-encoding/, (url) => [url, { headers: { 'transfer-encoding': 'chunked' } }]],
     [/userinfo/, (url) => [url.replace('//', '//a:b@')]],

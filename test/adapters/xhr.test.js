@@ -1,5 +1,5 @@
 import { createClient, progress, standard, xhrAdapter } from 'toroid';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { failure, streamOf } from '../support/helpers.js';
 import { inBrowser, inPage } from '../support/runtime.js';
 import { serve } from '../support/server.js';
@@ -24,6 +24,26 @@ describe.runIf(inBrowser)('in a browser', () => {
     const call = api.post(url, { body, onUploadProgress, signal: controller.signal });
     expect(await failure(call)).toBe('uploaded');
     expect([events[0].loaded, events.at(-1).loaded]).toEqual([0, 1_000_000]);
+  });
+
+  test('a refusal by CORS names CORS', async () => {
+    const { url } = await serve({
+      headers: { 'access-control-allow-origin': 'https://other.test' },
+    });
+    const { name, message } = await failure(api.get(url, { retry: false }));
+    expect([name, message]).toEqual(['NetworkError', expect.stringContaining('CORS')]);
+  });
+
+  test('it needs no Request, as under jsdom', async () => {
+    const { url } = await serve({
+      '/a': { status: 302, headers: { location: 'b' } },
+      '/b': { json: 1 },
+    });
+    vi.stubGlobal('Request', undefined);
+    onTestFinished(() => vi.unstubAllGlobals());
+    expect(await api.get(`${url}/b#c`)).toMatchObject({ data: 1, redirected: false });
+    expect(await api.get(`${url}/a`)).toMatchObject({ data: 1, redirected: true });
+    await expect(api.get('ftp://127.0.0.1/')).rejects.toThrow(/not an HTTP URL/);
   });
 
   test('a plain call to another origin needs no preflight', async () => {
@@ -51,6 +71,7 @@ describe.runIf(inBrowser)('in a browser', () => {
     ['redirect', { redirect: 'manual' }],
     ['cache', { cache: 'no-store' }],
     ['integrity', { integrity: 'sha256-a' }],
+    ['fetch', { fetch: () => new Response() }],
     ['keepalive', { keepalive: true }],
     ['mode', { mode: 'no-cors' }],
     ['referrerPolicy', { referrerPolicy: 'no-referrer' }],

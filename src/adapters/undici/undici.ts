@@ -1,16 +1,19 @@
 import { type Dispatcher, getGlobalDispatcher } from 'undici';
-import { noteRedirect } from '../core/call-state.js';
-import { NetworkError } from '../core/errors.js';
-import { checkChoice, checkFunction } from '../core/settings.js';
-import { transportFailure } from '../core/transport-failure.js';
-import type { Adapter, HttpRequest } from '../core/types.js';
-import { isStream } from '../http/body.js';
-import { afterRedirect, httpUrl, redirectLocation } from '../http/redirect.js';
-import { readReply } from './read-reply.js';
-import { refusal } from './refusal.js';
-import { toUpload, type Upload } from './undici-body.js';
-import { decompress } from './undici-decode.js';
-import { Exchange } from './undici-exchange.js';
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
+import { NetworkError } from '../../core/errors.js';
+import type { Placement } from '../../core/placement.js';
+import { checkChoice, checkFunction } from '../../core/settings.js';
+import { transportFailure } from '../../core/transport-failure.js';
+import type { Adapter, CallOptions, HttpRequest } from '../../core/types.js';
+import { isStream } from '../../http/body.js';
+import { afterRedirect, httpUrl, redirectLocation } from '../../http/redirect.js';
+import { noteRedirect } from '../call-facts.js';
+import { readReply } from '../read-reply.js';
+import { refusal } from '../refusal.js';
+import { toUpload, type Upload } from './body.js';
+import { decompress } from './decode.js';
+import { Exchange } from './exchange.js';
+import { liftedLimits } from './limits.js';
 
 /** As in the Fetch standard. */
 const MAX_REDIRECTS = 20;
@@ -29,13 +32,15 @@ const MISUSE = [
  * @example undiciAdapter(new ProxyAgent('http://proxy.internal:3128'))
  */
 export function undiciAdapter(dispatcher?: Pick<Dispatcher, 'dispatch'>): Adapter {
-  if (dispatcher !== undefined) checkFunction("A dispatcher's dispatch", dispatcher?.dispatch);
+  if (DIAGNOSTICS && dispatcher !== undefined)
+    checkFunction("A dispatcher's dispatch", dispatcher?.dispatch);
 
-  return async function sendWithUndici(request) {
-    const options = request.options as RequestInit & { dispatcher?: Dispatcher };
+  const sendWithUndici: Adapter & Placement = async (request) => {
+    const options = request.options as CallOptions & { dispatcher?: Dispatcher };
     const { redirect = 'follow' } = options;
-    checkChoice('redirect', redirect, ['follow', 'manual', 'error']);
+    if (DIAGNOSTICS) checkChoice('redirect', redirect, ['follow', 'manual', 'error']);
     if (options.integrity) throw refusal(request, 'undiciAdapter() cannot check integrity');
+    if (options.fetch) throw refusal(request, 'undiciAdapter() cannot use the fetch option');
     const agent = options.dispatcher ?? dispatcher ?? getGlobalDispatcher();
     let hop = request;
     let url = httpUrl(request.url);
@@ -63,6 +68,8 @@ export function undiciAdapter(dispatcher?: Pick<Dispatcher, 'dispatch'>): Adapte
       url = target;
     }
   };
+  if (DIAGNOSTICS) sendWithUndici.owns = ['dispatcher'];
+  return sendWithUndici;
 }
 
 async function send(
@@ -70,13 +77,14 @@ async function send(
   request: HttpRequest,
   { origin, pathname, search }: URL,
 ): Promise<Exchange> {
-  const { method, signal } = request;
-  const upload = await toUpload(request);
+  const { method } = request;
+  const upload = await toUpload(request, agent);
   const headers = headersFor(request, upload);
-  const exchange = new Exchange(signal, upload.close);
+  const exchange = new Exchange(request, upload.close);
   try {
     const body = upload.body as string | null;
-    agent.dispatch({ origin, path: pathname + search, method, headers, body }, exchange);
+    const limits = liftedLimits(request, agent);
+    agent.dispatch({ origin, path: pathname + search, method, headers, body, ...limits }, exchange);
     await exchange.started();
     return exchange;
   } catch (error) {

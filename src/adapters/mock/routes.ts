@@ -1,7 +1,6 @@
-import { clientOf } from '../core/call-state.js';
-import { offered } from '../core/placement.js';
-import type { HttpRequest } from '../core/types.js';
-import { isAbsolute, splitUrl } from '../http/url.js';
+import type { HttpRequest } from '../../core/types.js';
+import { isAbsolute, splitUrl } from '../../http/url.js';
+import { clientFact } from '../call-facts.js';
 
 /** What a key such as `GET /users/{id}?page=2` asks of a request. */
 export interface Route {
@@ -54,12 +53,13 @@ function parseRoute(key: string): Route {
 /** A regular expression's source for a path. It adds the name of each group to `names`. */
 function toSource(path: string, names: string[]): string {
   return path.replace(
-    /\{([a-z][\w-]*)\}|\/:([a-z]\w*)|([^!-~]+)|\W/gi,
-    (text, braced?: string, bare?: string, unencoded?: string) => {
+    /\{(\+?)([^{}/]+)\}|\/:([a-z]\w*)|([^!-~]+)|\W/gi,
+    (text, slashes?: string, braced?: string, bare?: string, unencoded?: string) => {
       if (unencoded) return encodeURI(unencoded);
       const name = text === '*' ? text : (braced ?? bare);
       if (!name) return `\\${text}`;
       names.push(name);
+      if (slashes) return '(.+)';
       return text === '*' ? '(.*)' : `${bare ? '/' : ''}([^/]+)`;
     },
   );
@@ -88,7 +88,7 @@ export function findRoute(
 
 /** Matches the path of the client's base URL. */
 function basePattern(request: HttpRequest): RegExp {
-  const baseUrl = offered(clientOf(request), 'baseUrl') ?? '';
+  const baseUrl = clientFact(request, 'baseUrl') ?? '';
   const base = baseUrl.replace(/^[^/]*\/\/[^/]*|^\.+|\/+$/g, '');
   return new RegExp(`^${toSource(base, [])}(?=/|$)`);
 }

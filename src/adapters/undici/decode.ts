@@ -1,7 +1,7 @@
 import { pipeline, Readable, type Transform } from 'node:stream';
 import zlib from 'node:zlib';
-import type { Bytes } from '../util/streams.js';
-import { type BodyReader, chunksOf } from './read-reply.js';
+import type { Bytes } from '../../util/streams.js';
+import { type BodyReader, chunksOf } from '../read-reply.js';
 
 /** Each coding costs a decoder's memory. `fetch` in Node allows as many. */
 const MAX_CODINGS = 5;

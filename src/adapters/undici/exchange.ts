@@ -1,10 +1,19 @@
-import { type Dispatcher, util } from 'undici';
-import { onAbort } from '../core/signals.js';
-import type { Bytes } from '../util/streams.js';
-import type { BodyReader } from './read-reply.js';
+import type { Dispatcher } from 'undici';
+import { onAbort } from '../../core/signals.js';
+import type { HttpRequest } from '../../core/types.js';
+import { headerText } from '../../http/header-text.js';
+import type { Bytes } from '../../util/streams.js';
+import type { BodyReader } from '../read-reply.js';
+import { nameLimit } from './limits.js';
 
 /** Bytes that may wait for a reader before the connection is paused. */
 const HIGH_WATER_MARK = 65_536;
+/**
+ * Some releases of undici 7, Node's own among them, throw an uncaught assertion if a connection
+ * closes while it is paused. So a body's last chunk never pauses it, and where only the close tells
+ * which is the last, this many bytes may wait.
+ */
+const UNFRAMED_HIGH_WATER_MARK = 16 * 2 ** 20;
 
 type Flow = Pick<Dispatcher.DispatchController, 'abort' | 'pause' | 'paused' | 'resume'>;
 type Chunk = Awaited<ReturnType<BodyReader['read']>>;
@@ -21,15 +30,18 @@ export class Exchange implements Dispatcher.DispatchHandler, BodyReader {
   #flow: Flow | undefined;
   #chunks: Bytes[] = [];
   #waiting = 0;
+  #received = 0;
   #ended = false;
   #failure: { reason: unknown } | undefined;
   #wake: (() => void) | undefined;
+  readonly #request: HttpRequest;
   readonly #unlink: () => void;
   readonly #onOver: (() => void) | undefined;
 
-  /** `onOver` runs when the exchange has ended, in whatever way. */
-  constructor(signal: AbortSignal | undefined, onOver?: () => void) {
-    this.#unlink = onAbort(signal, (reason) => this.cancel(reason));
+  /** `onOver` closes a live upload when the exchange has ended, in whatever way. */
+  constructor(request: HttpRequest, onOver?: () => void) {
+    this.#request = request;
+    this.#unlink = onAbort(request.signal, (reason) => this.cancel(reason));
     this.#onOver = onOver;
   }
 
@@ -75,8 +87,8 @@ export class Exchange implements Dispatcher.DispatchHandler, BodyReader {
     if (status < 200) return;
     for (const name in headers) {
       const value = headers[name];
-      if (typeof value === 'string') this.headers.append(name, value);
-      else for (const item of value ?? []) this.headers.append(name, item);
+      if (typeof value === 'string') this.headers.append(name, asBytes(value, flow));
+      else for (const item of value ?? []) this.headers.append(name, asBytes(item, flow));
     }
     this.#flow = flow;
     this.status = status;
@@ -88,8 +100,18 @@ export class Exchange implements Dispatcher.DispatchHandler, BodyReader {
     if (this.#failure || !chunk.length) return;
     this.#chunks.push(new Uint8Array(chunk.buffer as ArrayBuffer, chunk.byteOffset, chunk.length));
     this.#waiting += chunk.length;
-    if (this.#waiting > HIGH_WATER_MARK) flow.pause();
+    this.#received += chunk.length;
+    if (this.#waiting > HIGH_WATER_MARK && this.#mayPause()) flow.pause();
     this.#wake?.();
+  }
+
+  #mayPause(): boolean {
+    const length = this.headers.get('content-length');
+    if (length) return this.#received < Number(length);
+    // HTTP/2 has no status text, and frames every body.
+    const isHttp2 = !this.statusText && !this.headers.has('connection');
+    const framed = isHttp2 || this.headers.has('transfer-encoding');
+    return framed || this.#waiting > UNFRAMED_HIGH_WATER_MARK;
   }
 
   onResponseEnd(): void {
@@ -99,7 +121,7 @@ export class Exchange implements Dispatcher.DispatchHandler, BodyReader {
   }
 
   onResponseError(_flow: unknown, reason: unknown): void {
-    this.#failure ??= { reason };
+    this.#failure ??= { reason: nameLimit(this.#request, reason) };
     this.#unlink();
     this.#onOver?.();
     this.#wake?.();
@@ -120,7 +142,13 @@ export class Exchange implements Dispatcher.DispatchHandler, BodyReader {
       Object.assign(flow, { paused: false });
       resume();
     };
-    this.onResponseStart(flow, status, util.parseHeaders(raw), statusText);
+    for (let index = 0; status >= 200 && index < raw.length; index += 2) {
+      const [name = '', value = ''] = raw
+        .slice(index, index + 2)
+        .map((bytes) => bytes.toString('latin1'));
+      this.headers.append(name, value);
+    }
+    this.onResponseStart(flow, status, {}, statusText);
     return true;
   }
 
@@ -144,4 +172,15 @@ export class Exchange implements Dispatcher.DispatchHandler, BodyReader {
       this.#wake = resolve;
     });
   }
+}
+
+/**
+ * A header's value with a character for each byte, as `fetch` gives it and `Headers` needs it.
+ * Before undici handed on raw headers, it decoded them as UTF-8.
+ */
+function asBytes(value: string, flow: Flow): string {
+  if (!/[^\t -~]/.test(value)) return value;
+  const decoded =
+    /[^\t -\xff]/.test(value) || (!('rawHeaders' in flow) && headerText(value) === value);
+  return decoded ? Buffer.from(value).toString('latin1') : value;
 }

@@ -1,13 +1,15 @@
-import { readResponse } from '../core/read-response.js';
-import { unlessAborted } from '../core/signals.js';
-import { transportFailure } from '../core/transport-failure.js';
-import type { Adapter, HttpRequest } from '../core/types.js';
-import { withoutSecrets } from '../http/url.js';
-import { discard } from '../util/streams.js';
-import { abortableReader } from './abortable.js';
-import { findRoute, parseRoutes } from './mock-routes.js';
-import { readReply } from './read-reply.js';
-import { refusal } from './refusal.js';
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
+import type { Placement } from '../../core/placement.js';
+import { readResponse } from '../../core/read-response.js';
+import { unlessAborted } from '../../core/signals.js';
+import { transportFailure } from '../../core/transport-failure.js';
+import type { Adapter, HttpRequest } from '../../core/types.js';
+import { withoutSecrets } from '../../http/url.js';
+import { discard } from '../../util/streams.js';
+import { abortableReader } from '../abortable.js';
+import { readReply } from '../read-reply.js';
+import { refusal } from '../refusal.js';
+import { findRoute, parseRoutes } from './routes.js';
 
 /** What a handler gets: the request, both whole and field by field, and the parts of its URL. */
 export interface MockCall extends HttpRequest {
@@ -43,7 +45,7 @@ export function mockAdapter(routes: Record<string, MockRoute> | MockRoute): Mock
   const parsed = parseRoutes([...queues.keys()]);
   const calls: HttpRequest[] = [];
 
-  const sendToMock: Adapter = async (request) => {
+  const sendToMock: Adapter & Placement = async (request) => {
     const { method, signal } = request;
     const name = `${method} ${withoutSecrets(request.url)}`;
     const url = parseUrl(request);
@@ -74,6 +76,7 @@ export function mockAdapter(routes: Record<string, MockRoute> | MockRoute): Mock
     const body = method === 'HEAD' ? null : response.body;
     return readReply(request, response, abortableReader(body, signal));
   };
+  if (DIAGNOSTICS) sendToMock.owns = [];
   return Object.assign(sendToMock, { calls });
 }
 
