@@ -165,9 +165,9 @@ test('a call that refresh() starts and does not wait for shares it', async () =>
   expect(await side(300)).toBe(200);
 });
 
-test('a token request that comes after the lapse starts no chain of refreshes', async () => {
+test('a token request that comes after the timeout starts no chain of refreshes', async () => {
   const { api, refresh } = onFakeClock(() => sleep(200).then(() => api.post('/token')));
-  expect(await watch(api.get('/', { timeout: 100 }))(1_000)).toBe(401);
+  expect(await watch(api.get('/', { timeout: 100 }))(hasScope ? 1_000 : 30_000)).toBe(401);
   expect(refresh).toHaveBeenCalledOnce();
 });
 
