@@ -4,7 +4,7 @@ import { SizeLimitError } from '../core/errors.js';
 import { checkSendable, fetchInit } from '../core/fetch-adapter.js';
 import type { Placement } from '../core/placement.js';
 import { readResponse } from '../core/read-response.js';
-import { checkFunction } from '../core/settings.js';
+import { checkFunction, warnOfSettings } from '../core/settings.js';
 import { onAbort, throwIfAborted } from '../core/signals.js';
 import { transportFailure } from '../core/transport-failure.js';
 import type { Adapter, HttpRequest } from '../core/types.js';
@@ -13,6 +13,7 @@ import { headerEntries } from '../http/headers.js';
 import { isSecretName } from '../http/secrets.js';
 import { isAbsolute } from '../http/url.js';
 import { abortableReader } from './abortable.js';
+import { guardUpload } from './guard-upload.js';
 import { readReply } from './read-reply.js';
 import { refusal } from './refusal.js';
 
@@ -33,10 +34,13 @@ const KY_OPTIONS = [
  *
  * @example kyAdapter(ky.create({ headers: { 'x-app': 'shop' } }))
  */
-export function kyAdapter(instance: KyInstance = ky): Adapter {
+export function kyAdapter(instance?: KyInstance): Adapter;
+export function kyAdapter(instance: KyInstance = ky, settings?: unknown): Adapter {
+  if (DIAGNOSTICS) warnOfSettings('kyAdapter', settings, {});
   if (DIAGNOSTICS) checkFunction("kyAdapter()'s instance", instance);
 
-  const sendWithKy: Adapter & Placement = async (request) => {
+  const sendWithKy: Adapter & Placement = async (given) => {
+    const request = guardUpload(given);
     // ky passes its signal to `AbortSignal.any`, which would leak on a long-lived one.
     const controller = new AbortController();
     const abort = (reason: unknown) => controller.abort(reason);

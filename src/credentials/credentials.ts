@@ -12,7 +12,7 @@ export interface AuthOptions {
 
 /** Whether an auth plugin acts. An `Authorization` that the call sets or removes beats it. */
 export function wantsAuth({ options, crossOrigin }: HttpRequest<AuthOptions>): boolean {
-  if (DIAGNOSTICS) checkChoice('auth', options.auth, [true, false]);
+  checkChoice('auth', options.auth, [true, false]);
   return options.auth !== false && !crossOrigin && !namesHeader(options.headers, 'authorization');
 }
 

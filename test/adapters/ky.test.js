@@ -3,7 +3,7 @@ import { createClient, followRedirects, standard } from 'toroid';
 import { kyAdapter } from 'toroid/ky';
 import { expect, test, vi } from 'vitest';
 import { failure } from '../support/helpers.js';
-import { inPage, runtime } from '../support/runtime.js';
+import { inPage, production, runtime } from '../support/runtime.js';
 import { serve } from '../support/server.js';
 
 const clientOn = (options, ...plugins) =>
@@ -123,6 +123,6 @@ test.runIf(real)('a Response with no body property is read whole', async () => {
   expect((await clientOn({ fetch }).get('https://api.test')).data).toBe(1);
 });
 
-test('anything but an instance is refused at once', () => {
+test.skipIf(production)('anything but an instance is refused at once', () => {
   expect(() => kyAdapter({ prefix: '/api' })).toThrow(/instance must be a function/);
 });

@@ -16,6 +16,7 @@ import {
 } from 'undici';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { encode, failure, readText, sleep, streamOf } from '../support/helpers.js';
+import { production } from '../support/runtime.js';
 import { serve } from '../support/server.js';
 import { makeCertificate } from './certificate.js';
 import { conform } from './conformance.js';
@@ -100,7 +101,7 @@ describe('dispatchers', () => {
     expect((await server.requests()).map(({ path }) => path)).toEqual(['/first', '/third']);
   });
 
-  test('anything but a dispatcher is refused at once', () => {
+  test.skipIf(production)('anything but a dispatcher is refused at once', () => {
     expect(() => undiciAdapter({ connections: 1 })).toThrow(/dispatch must be a function/);
   });
 });

@@ -1,6 +1,7 @@
 import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import type { Placement } from '../../core/placement.js';
 import { readResponse } from '../../core/read-response.js';
+import { warnOfSettings } from '../../core/settings.js';
 import { unlessAborted } from '../../core/signals.js';
 import { transportFailure } from '../../core/transport-failure.js';
 import type { Adapter, HttpRequest } from '../../core/types.js';
@@ -38,7 +39,12 @@ export interface MockAdapter extends Adapter {
  *
  * @example mockAdapter({ 'GET /users/{id}': ({ params }) => Response.json({ id: params.id }) })
  */
-export function mockAdapter(routes: Record<string, MockRoute> | MockRoute): MockAdapter {
+export function mockAdapter(routes: Record<string, MockRoute> | MockRoute): MockAdapter;
+export function mockAdapter(
+  routes: Record<string, MockRoute> | MockRoute,
+  settings?: unknown,
+): MockAdapter {
+  if (DIAGNOSTICS) warnOfSettings('mockAdapter', settings, {});
   if (Object(routes) !== routes) throw new TypeError('mockAdapter() takes routes or a handler');
   const table = Array.isArray(routes) || isReply(routes) ? { '*': routes } : routes;
   const queues = new Map(Object.entries(table).map(([key, route]) => [key, toQueue(key, route)]));

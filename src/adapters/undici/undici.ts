@@ -2,7 +2,7 @@ import { type Dispatcher, getGlobalDispatcher } from 'undici';
 import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import { NetworkError } from '../../core/errors.js';
 import type { Placement } from '../../core/placement.js';
-import { checkChoice, checkFunction } from '../../core/settings.js';
+import { checkChoice, checkFunction, warnOfSettings } from '../../core/settings.js';
 import { transportFailure } from '../../core/transport-failure.js';
 import type { Adapter, CallOptions, HttpRequest } from '../../core/types.js';
 import { isStream } from '../../http/body.js';
@@ -31,7 +31,12 @@ const MISUSE = [
  *
  * @example undiciAdapter(new ProxyAgent('http://proxy.internal:3128'))
  */
-export function undiciAdapter(dispatcher?: Pick<Dispatcher, 'dispatch'>): Adapter {
+export function undiciAdapter(dispatcher?: Pick<Dispatcher, 'dispatch'>): Adapter;
+export function undiciAdapter(
+  dispatcher?: Pick<Dispatcher, 'dispatch'>,
+  settings?: unknown,
+): Adapter {
+  if (DIAGNOSTICS) warnOfSettings('undiciAdapter', settings, {});
   if (DIAGNOSTICS && dispatcher !== undefined)
     checkFunction("A dispatcher's dispatch", dispatcher?.dispatch);
 

@@ -38,10 +38,8 @@ export function bearerAuth(
   settings: BearerAuthSettings = {},
 ): Plugin<AuthOptions> {
   const { refresh } = settings;
-  if (DIAGNOSTICS) {
-    if (refresh !== undefined) checkFunction('refresh', refresh);
-    warnOfSettings('bearerAuth', settings, { refresh: 'function' });
-  }
+  if (refresh !== undefined) checkFunction('refresh', refresh);
+  if (DIAGNOSTICS) warnOfSettings('bearerAuth', settings, { refresh: 'function' });
   if (typeof token !== 'function' && !toAuthorization(token) && !refresh) {
     throw new TypeError('bearerAuth() needs a token, or a function that gives one');
   }

@@ -1,5 +1,7 @@
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
+import { warnOfSettings } from '../../core/settings.js';
 import { unlessAborted } from '../../core/signals.js';
 import type { HttpRequest, HttpResponse, Plugin } from '../../core/types.js';
 import { wholeUrls } from '../../credentials/whole-urls.js';
@@ -20,7 +22,9 @@ export interface CookieJar {
  *
  * @example cookies(new CookieJar())
  */
-export function cookies(jar: CookieJar): Plugin {
+export function cookies(jar: CookieJar): Plugin;
+export function cookies(jar: CookieJar, settings?: unknown): Plugin {
+  if (DIAGNOSTICS) warnOfSettings('cookies', settings, {});
   if (typeof jar?.getCookieString !== 'function' || typeof jar.setCookie !== 'function') {
     throw new TypeError('cookies() takes a jar with getCookieString() and setCookie()');
   }

@@ -1,0 +1,25 @@
+import { transportFailure } from '../core/transport-failure.js';
+import type { HttpRequest } from '../core/types.js';
+import { isStream } from '../http/body.js';
+import { hasHiddenSize } from '../http/body-size.js';
+import { relay } from '../util/streams.js';
+
+/**
+ * workerd ends a request like a whole one when its body fails, but cuts one that is aborted. So
+ * there a failure of the body aborts. A stream that may have a length is left as it is, to keep it.
+ */
+export function guardUpload(request: HttpRequest): HttpRequest {
+  const { body, signal } = request;
+  if (!isStream(body) || !('FixedLengthStream' in globalThis) || hasHiddenSize(body))
+    return request;
+  const controller = new AbortController();
+  const fail = (error: unknown) => {
+    controller.abort(transportFailure(request, error));
+    throw error;
+  };
+  return {
+    ...request,
+    body: relay(body, (reader) => reader.read().catch(fail)),
+    signal: signal ? AbortSignal.any([signal, controller.signal]) : controller.signal,
+  };
+}
