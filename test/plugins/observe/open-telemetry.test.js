@@ -19,6 +19,8 @@ import {
   definePlugin,
   fetchAdapter,
   followRedirects,
+  hedge,
+  logger,
   standard,
   toFetch,
 } from 'toroid';
@@ -349,3 +351,26 @@ test('a call through toFetch has no template to be named by', async () => {
     expect(Object.keys(attributes)).not.toContain('url.template');
   }
 });
+
+test.each([1, 2])(
+  'of a hedged call that exchange %i wins, the loser is no error',
+  async (winner) => {
+    const { settings, spans } = sdk();
+    const records = [];
+    const plugins = [openTelemetry(settings), logger({ log: (record) => records.push(record) })];
+    const answers = [];
+    const { client } = stubbed(
+      [plugins, hedge({ after: 1 })],
+      (_url, { signal }) =>
+        new Promise((resolve, reject) => {
+          signal.addEventListener('abort', () => reject(signal.reason));
+          if (answers.push(resolve) === 2) answers[winner - 1](new Response('won'));
+        }),
+    );
+    await client.get('http://a.test/');
+    await vi.waitFor(() => expect(spans()).toHaveLength(2));
+    const all = [...spans(), ...spans(SpanKind.INTERNAL)];
+    expect(all.map(({ status }) => status.code)).toEqual([UNSET, UNSET, UNSET]);
+    expect(records).toMatchObject([{ level: 'info', status: 200, attempts: winner }]);
+  },
+);
