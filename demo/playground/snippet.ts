@@ -4,10 +4,12 @@ import type { Lookup, PluginName } from '../shared/choices.js';
 /** A program that makes the chosen call with the chosen plugins. */
 export function snippet({ name, fault, plugins }: Lookup, baseUrl: string): string {
   const on = (plugin: PluginName) => plugins.includes(plugin);
+  const hedged = fault === 'straggler';
   const imports = [
     on('circuitBreaker') && 'circuitBreaker',
     'createClient',
     on('dedupe') && 'dedupe',
+    hedged && 'hedge',
     'standard',
   ];
   const lines = [
@@ -23,6 +25,7 @@ export function snippet({ name, fault, plugins }: Lookup, baseUrl: string): stri
     '  }),',
     on('cache') && '  cache(),',
     on('dedupe') && '  dedupe(),',
+    hedged && `  hedge(${literal(SETTINGS.hedge)}),`,
     on('circuitBreaker') && `  circuitBreaker(${literal(SETTINGS.circuitBreaker)}),`,
     ']);',
     '',

@@ -49,17 +49,20 @@ function rowsOf(step: Step): Row[] {
 }
 
 function describe(step: Step): Pick<Row, 'label' | 'detail' | 'tone'> {
-  const { type, attempt, status, error, cache, breaker } = step;
+  const { type, attempt, status, error, cache, breaker, hedge, won } = step;
   if (type === 'cache') return { label: type, detail: `${cache} · nothing sent`, tone: 'info' };
   if (type === 'shared') return { label: type, detail: 'joined another call', tone: 'accent' };
   if (type === 'breaker') return { label: type, detail: 'open · nothing sent', tone: 'bad' };
+  const label = hedge ? 'hedge' : `attempt ${attempt}`;
+  if (won === false && !status && !error) return { label, detail: 'lost · aborted', tone: 'muted' };
   const notes = [
     status ?? error ?? 'no reply',
+    won && 'won',
     cache && `cache ${cache}`,
     breaker === 'open' && 'breaker open',
   ];
   return {
-    label: `attempt ${attempt}`,
+    label,
     detail: notes.filter(Boolean).join(' · '),
     tone: status && status < 400 ? 'good' : 'bad',
   };

@@ -5,8 +5,10 @@ import {
   createClient,
   dedupe,
   defineApi,
+  definePlugin,
   type HttpRequest,
-  hooks,
+  hedge,
+  type Plugin,
   safe,
   standard,
 } from 'toroid';
@@ -18,6 +20,7 @@ import { type BreakerState, recordSteps, type Step, traced, traceInto } from './
 export const SETTINGS = {
   retry: { retries: 2, delay: 200 },
   timeout: 2000,
+  hedge: { after: 250 },
   circuitBreaker: { failures: 6, resetAfter: 10_000 },
 };
 
@@ -41,12 +44,14 @@ export type LookUp = (lookup: Lookup) => Promise<Outcome>;
 export interface Connection {
   baseUrl: string;
   adapter: Adapter;
+  /** In the Worker, the `rateLimit` that all its clients share. */
+  limiter?: Plugin;
   /** On Workers, keeps the cache's background work alive. */
   waitUntil?: (work: Promise<unknown>) => void;
 }
 
 /** Returns a function that looks a package up. Its calls share one cache and one set of breakers. */
-export function connect({ baseUrl, adapter, waitUntil }: Connection): LookUp {
+export function connect({ baseUrl, adapter, limiter, waitUntil }: Connection): LookUp {
   const circuits = new Map<string, BreakerState>();
   const stateful = {
     cache: cache({ shared: true, waitUntil }),
@@ -73,7 +78,9 @@ export function connect({ baseUrl, adapter, waitUntil }: Connection): LookUp {
       on('cache') && stateful.cache,
       on('dedupe') && stateful.dedupe,
       on('circuitBreaker') && stateful.circuitBreaker,
-      hooks({ beforeRequest: numberAttempt }),
+      hedge(SETTINGS.hedge),
+      limiter,
+      numberAttempts,
       recordSteps((request) => (on('circuitBreaker') ? stateOf(request) : undefined)),
     ];
     return defineCatalogue(createClient(list, { adapter: traced(adapter) }));
@@ -91,7 +98,9 @@ export function connect({ baseUrl, adapter, waitUntil }: Connection): LookUp {
 
     const trace: Step[] = [];
     const get = active.includes('validate') ? client.getPackage : client.getUnchecked;
-    const result = await safe(get({ params: { name }, query: { fault }, ...traceInto(trace) }));
+    // Under any other fault, a hedge would fare no better than the first attempt.
+    const options = { hedge: fault === 'straggler' ? undefined : (false as const), ...traceInto(trace) };
+    const result = await safe(get({ params: { name }, query: { fault }, ...options }));
     if (result.ok) return { data: result.value ?? null, trace };
     const { error } = result;
     const status = error.name === 'HttpError' ? error.status : undefined;
@@ -104,7 +113,12 @@ function circuitOf(request: HttpRequest): string {
   return /[?&]fault=([\w-]+)/.exec(request.url)?.[1] ?? 'none';
 }
 
-/** Lets the catalogue fail each call's first attempt, however many calls overlap. */
-function numberAttempt(request: HttpRequest): void {
-  if (circuitOf(request) === 'flaky') request.headers.set('x-attempt', String(request.attempt));
-}
+/** Lets the catalogue fail or delay each call's first attempt, however many calls overlap. */
+const numberAttempts = definePlugin(
+  { name: 'numberAttempts', stage: { after: 'rateLimit' } },
+  (request, next) => {
+    if (['flaky', 'straggler'].includes(circuitOf(request)))
+      request.headers.set('x-attempt', String(request.attempt));
+    return next(request);
+  },
+);

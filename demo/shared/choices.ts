@@ -1,6 +1,6 @@
 // What a visitor may choose. The page offers these, and the Worker accepts nothing else.
 
-export const FAULTS = ['flaky', 'slow', 'broken-json', 'wrong-shape', 'down'] as const;
+export const FAULTS = ['flaky', 'slow', 'straggler', 'broken-json', 'wrong-shape', 'down'] as const;
 export type Fault = (typeof FAULTS)[number];
 
 export const PLUGINS = [

@@ -15,6 +15,10 @@ export interface Step {
   duration: number;
   /** The pause between the previous step and this one. */
   wait?: number | undefined;
+  /** Of an attempt: it was sent because the one before it was slow. */
+  hedge?: true;
+  /** Of an attempt and its hedge: whether this one's reply was used. */
+  won?: boolean;
   /** The name of the error that ended it. */
   error?: string | undefined;
   cache?: HttpResponse['cache'];
@@ -27,8 +31,16 @@ interface Recording {
   steps: Step[];
   began: number;
   /** What the adapter has been given during the present step. */
-  exchange?: { attempt: number; status: number | null } | undefined;
+  exchanges: Exchange[];
 }
+
+interface Exchange {
+  attempt: number;
+  status: number | null;
+  start: number;
+}
+
+const elapsed = ({ began }: Recording) => Math.round(performance.now() - began);
 
 /** A call option under a symbol does not go on to `fetch`, and does not keep calls from sharing. */
 const RECORDING = Symbol('recording');
@@ -39,19 +51,24 @@ export interface TraceOptions {
 
 /** The call options that have a call's steps added to `steps`. */
 export function traceInto(steps: Step[]): TraceOptions {
-  return { [RECORDING]: { steps, began: performance.now() } };
+  return { [RECORDING]: { steps, began: performance.now(), exchanges: [] } };
 }
 
 /**
- * Wraps an adapter for `recordSteps`. No plugin can run behind the cache and the breaker, so only
- * the adapter knows what was really sent, and that a revalidated 200 was a 304.
+ * Wraps an adapter for `recordSteps`. The adapter knows what was really sent: that a call was
+ * hedged, or that a revalidated 200 was a 304.
  */
 export function traced(adapter: Adapter): Adapter {
   return async function sendTraced(request) {
     const recording = (request.options as Partial<TraceOptions>)[RECORDING];
-    const exchange: Recording['exchange'] = { attempt: request.attempt, status: null };
     // The cache's background refresh belongs to no call.
-    if (recording) recording.exchange = exchange;
+    if (!recording) return adapter(request);
+    const exchange: Exchange = {
+      attempt: request.attempt,
+      status: null,
+      start: elapsed(recording),
+    };
+    recording.exchanges.push(exchange);
     const response = await adapter(request);
     exchange.status = response.status;
     return response;
@@ -64,8 +81,7 @@ export function recordSteps(
 ): Plugin<TraceOptions> {
   const recordStep: Plugin<TraceOptions> = async (request, next) => {
     const recording = request.options[RECORDING];
-    const elapsed = () => Math.round(performance.now() - recording.began);
-    const start = elapsed();
+    const start = elapsed(recording);
     let cache: Step['cache'];
     let error: Step['error'];
     try {
@@ -76,19 +92,26 @@ export function recordSteps(
       error = (thrown as Error).name;
       throw thrown;
     } finally {
-      const { steps, exchange } = recording;
+      const { steps } = recording;
+      const [exchange, hedge] = recording.exchanges.splice(0);
+      const end = elapsed(recording);
       const previous = steps.at(-1);
-      recording.exchange = undefined;
-      steps.push({
+      const step: Step = {
         type: exchange ? 'attempt' : standIn(cache, error),
         ...exchange,
         start,
-        duration: elapsed() - start,
+        duration: end - start,
         wait: previous && start - previous.start - previous.duration,
         error,
         cache,
         breaker: breakerState(request),
-      });
+      };
+      if (!hedge) steps.push(step);
+      else {
+        const won = hedge.status !== null && hedge.status < 400;
+        const own = { ...hedge, duration: end - hedge.start, wait: undefined };
+        steps.push({ ...step, won: !won && !error }, { ...step, ...own, hedge: true, won });
+      }
     }
   };
   return at('wire', recordStep);

@@ -4,15 +4,16 @@ import { PACKAGES } from '../shared/packages.js';
 /** Milliseconds for each reply: enough to see on a timeline, and for calls to overlap. */
 const LATENCY = 80;
 const SLOW_LATENCY = 4000;
+const STRAGGLER_LATENCY = 1500;
 
 /** An unreliable package catalogue. `GET /packages/{name}?fault=…` makes it misbehave. */
 export class Catalogue extends WorkerEntrypoint {
   override async fetch(request: Request): Promise<Response> {
     const { pathname, searchParams } = new URL(request.url);
     const fault = searchParams.get('fault');
-    await scheduler.wait(fault === 'slow' ? SLOW_LATENCY : LATENCY);
+    await scheduler.wait(latencyOf(request, fault));
 
-    if (fault === 'down' || (fault === 'flaky' && flakes(request))) {
+    if (fault === 'down' || (fault === 'flaky' && isFirstAttempt(request))) {
       return failure(503, 'Service Unavailable');
     }
     const found = PACKAGES.find(({ name }) => pathname === `/packages/${name}`);
@@ -32,10 +33,15 @@ export class Catalogue extends WorkerEntrypoint {
   }
 }
 
+function latencyOf(request: Request, fault: string | null): number {
+  if (fault === 'slow') return SLOW_LATENCY;
+  return fault === 'straggler' && isFirstAttempt(request) ? STRAGGLER_LATENCY : LATENCY;
+}
+
 let unnumbered = 0;
 
-/** A first attempt fails. Of the requests that do not say which attempt they are, every other. */
-function flakes(request: Request): boolean {
+/** Of the requests that do not say which attempt they are, every other counts as a first. */
+function isFirstAttempt(request: Request): boolean {
   const attempt = request.headers.get('x-attempt');
   return attempt ? attempt === '1' : ++unnumbered % 2 === 1;
 }

@@ -4,6 +4,7 @@ import { Refusal } from './input.js';
 import { forwardLookup, runLookups } from './playground.js';
 import { countUpload } from './upload.js';
 
+export { Coordinator } from 'toroid/durable';
 export { Catalogue } from './catalogue.js';
 
 /** `name` is the `{name}` of the path, still percent-encoded. */

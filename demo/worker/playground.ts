@@ -19,10 +19,8 @@ export async function runLookups(request: Request, name: string): Promise<Respon
 }
 
 const relay = createClient(
-  [standard({ baseUrl: upstream.baseUrl, retry: false, sizeLimit: SIZE_LIMIT })],
-  {
-    adapter: upstream.adapter,
-  },
+  [standard({ baseUrl: upstream.baseUrl, retry: false, sizeLimit: SIZE_LIMIT }), upstream.limiter],
+  { adapter: upstream.adapter },
 );
 
 /** From the browser: passes one request to the catalogue, and its reply back, faults and all. */

@@ -1,5 +1,6 @@
 import { env, waitUntil } from 'cloudflare:workers';
-import { fetchAdapter } from 'toroid';
+import { fetchAdapter, rateLimit } from 'toroid';
+import { durableStore } from 'toroid/durable';
 import type { Connection } from '../shared/catalogue-client.js';
 
 const { UPSTREAM_URL } = env;
@@ -16,5 +17,10 @@ export const upstream: Connection = {
   // A service binding needs a whole URL, but never looks its host up.
   baseUrl: UPSTREAM_URL || 'https://catalogue.invalid',
   adapter: fetchAdapter(fetchUpstream),
+  // Every route and every isolate counts against this one limit.
+  limiter: rateLimit({
+    requests: 50,
+    store: durableStore(env.COORDINATOR, { onError: console.error }),
+  }),
   waitUntil,
 };

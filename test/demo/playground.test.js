@@ -99,6 +99,15 @@ describe.skipIf(skipped)(`the playground${skipped ? ' (Chromium is not installed
       expect(await send('Send 3 at once')).toEqual(['200', '200', '200']);
     });
 
+    test('a hedge overtakes a straggler', async ({ visitor }) => {
+      const { page, textOf, pick, send } = visitor;
+      await pick(place);
+      await pick('straggler');
+      expect(await send()).toEqual(['lost · aborted', '200 · won']);
+      expect(await page.locator('.step').last().textContent()).toMatch(/^hedge/);
+      expect(await textOf('#code')).toContain('hedge({ after: 250 })');
+    });
+
     test('a server that stays down opens the breaker', async ({ visitor }) => {
       const { textOf, pick, send } = visitor;
       await pick(place);

@@ -20,6 +20,7 @@ export function useWorker(makeVars = () => ({})) {
     const configPath = new URL('../../wrangler.toml', import.meta.url);
     harness = createTestHarness({ workers: [{ configPath, vars: await makeVars() }] });
     worker.url = (await harness.listen()).url.origin;
+    worker.harness = harness;
   });
   afterAll(() => harness?.close());
   return worker;
