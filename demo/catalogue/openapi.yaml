@@ -22,7 +22,7 @@ paths:
           description: How the catalogue is to misbehave.
           schema:
             type: string
-            enum: [flaky, slow, broken-json, wrong-shape, down]
+            enum: [flaky, slow, straggler, broken-json, wrong-shape, down]
       responses:
         "200":
           description: The package.

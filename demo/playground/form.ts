@@ -13,13 +13,13 @@ import { byId, element } from './dom.js';
 
 export type Place = 'browser' | 'worker';
 
-const { retry, timeout, circuitBreaker, hedge } = SETTINGS;
+const { retry, timeout, circuitBreaker } = SETTINGS;
 
 const HINTS: Record<Fault | 'none' | PluginName, string> = {
   none: 'A healthy reply',
   flaky: '503, then 200',
   slow: 'Takes 4 seconds',
-  straggler: `Hedged at ${hedge.after} ms`,
+  straggler: 'A hedge wins',
   'broken-json': 'Cut-off body',
   'wrong-shape': 'A mistyped field',
   down: 'Always 503',

@@ -9,11 +9,11 @@ export function snippet({ name, fault, plugins }: Lookup, baseUrl: string): stri
     on('circuitBreaker') && 'circuitBreaker',
     'createClient',
     on('dedupe') && 'dedupe',
-    hedged && 'hedge',
     'standard',
   ];
   const lines = [
     `import { ${imports.filter(Boolean).join(', ')} } from 'toroid';`,
+    hedged && "import { hedge } from 'toroid';",
     on('cache') && "import { cache } from 'toroid/cache';",
     on('validate') && "import * as v from 'valibot';",
     '',

@@ -99,7 +99,10 @@ export function connect({ baseUrl, adapter, limiter, waitUntil }: Connection): L
     const trace: Step[] = [];
     const get = active.includes('validate') ? client.getPackage : client.getUnchecked;
     // Under any other fault, a hedge would fare no better than the first attempt.
-    const options = { hedge: fault === 'straggler' ? undefined : (false as const), ...traceInto(trace) };
+    const options = {
+      hedge: fault === 'straggler' ? undefined : (false as const),
+      ...traceInto(trace),
+    };
     const result = await safe(get({ params: { name }, query: { fault }, ...options }));
     if (result.ok) return { data: result.value ?? null, trace };
     const { error } = result;

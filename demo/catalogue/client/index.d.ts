@@ -27,7 +27,7 @@ export declare const getPackage: {
   }>;
   query: openapi.Input<{
     /** How the catalogue is to misbehave. */
-    fault?: 'flaky' | 'slow' | 'broken-json' | 'wrong-shape' | 'down' | undefined;
+    fault?: 'flaky' | 'slow' | 'straggler' | 'broken-json' | 'wrong-shape' | 'down' | undefined;
   }>;
   response: openapi.Output<Package>;
   errors: { 404: openapi.Output<Failure>; 503: openapi.Output<Failure> };

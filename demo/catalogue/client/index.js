@@ -19,7 +19,7 @@ export const getPackage = {
   path: '/packages/{name}',
   params: /* @__PURE__ */ lazy(() => object({ name: v.string() })),
   query: /* @__PURE__ */ lazy(() => object({
-    fault: v.optional(v.picklist(['flaky', 'slow', 'broken-json', 'wrong-shape', 'down'])),
+    fault: v.optional(v.picklist(['flaky', 'slow', 'straggler', 'broken-json', 'wrong-shape', 'down'])),
   })),
   headers: { accept: 'application/json' },
   response: Package,
