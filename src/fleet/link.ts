@@ -20,15 +20,25 @@ export interface Link {
   run<Value>(work: () => Promise<Value>): Promise<Value>;
 }
 
-export function createLink(timeout: number, onError?: (error: Error) => unknown): Link {
+/** `isCut` says whether the store's client knows that it has lost its connection. */
+export function createLink(
+  timeout: number,
+  onError: ((error: Error) => unknown) | undefined,
+  isCut: () => boolean,
+): Link {
+  /** Until then, a client without a connection may be making its first. */
+  let hasAnswered = false;
   let downUntil = 0;
   let pingAt = 0;
 
   function isUp(ping: () => unknown): boolean {
     const now = clock();
-    if (now >= downUntil) return true;
-    if (now >= pingAt) {
-      pingAt = now + PING_EVERY;
+    const cut = hasAnswered && isCut();
+    if (!cut && now >= downUntil) return true;
+    if (now < pingAt) return false;
+    pingAt = now + PING_EVERY;
+    if (cut) tell(failure('no connection'));
+    else {
       downUntil = now + timeout + REST;
       ping();
     }
@@ -47,12 +57,11 @@ export function createLink(timeout: number, onError?: (error: Error) => unknown)
         work().then(resolve, reject);
       });
       downUntil = 0;
+      hasAnswered = true;
       return value;
     } catch (cause) {
       downUntil = clock() + REST;
-      // Not as a `cause`: a client's error can hold the command, with a password or a cached reply.
-      const { message, code, name } = Object(cause);
-      const error = new Error(`The shared store failed: ${message || code || name || cause}`);
+      const error = failure(cause);
       tell(error);
       throw error;
     } finally {
@@ -69,4 +78,10 @@ export function createLink(timeout: number, onError?: (error: Error) => unknown)
   }
 
   return { timeout, isUp, run };
+}
+
+/** It has no `cause`: a client's error can hold the command, with a password or a cached reply. */
+function failure(reason: unknown): Error {
+  const { message, code } = Object(reason);
+  return new Error(`The shared store failed: ${message || code || reason}`);
 }

@@ -15,12 +15,16 @@ export interface StoreSettings {
   timeout?: number | undefined;
 }
 
-export function linkFor(settings: StoreSettings, defaultTimeout: number): Link {
+export function linkFor(
+  settings: StoreSettings,
+  defaultTimeout: number,
+  isCut = () => false,
+): Link {
   const { onError, timeout = defaultTimeout } = settings;
   if (DIAGNOSTICS && onError !== undefined) checkFunction('onError', onError);
   checkNumber('timeout', timeout, 1);
   if (timeout === Infinity) throw new RangeError('timeout must be finite');
-  return createLink(timeout, onError);
+  return createLink(timeout, onError, isCut);
 }
 
 export function sharedStore(link: Link, takeStep: TakeStep): SharedStore {

@@ -173,6 +173,22 @@ test.each(FAULTS)(
   },
 );
 
+test.each([{ isReady: false }, { status: 'reconnecting' }])(
+  'no call waits for a client that says %o',
+  async (state) => {
+    const server = fakeServer();
+    const onError = vi.fn();
+    const { call } = instance(rateLimit({ requests: 9, store: server.store({ onError }) }));
+    call();
+    await pass(10);
+    Object.assign(server, state, { fault: () => new Promise(() => {}) });
+    const calls = times(2, () => call());
+    await pass();
+    expect([...resultsOf(calls), server.steps]).toEqual([200, 200, 1]);
+    expect(onError.mock.calls.join()).toBe('Error: The shared store failed: no connection');
+  },
+);
+
 test("a slow store is not held against the server's circuit", async () => {
   const server = fakeServer(200);
   const onStateChange = vi.fn();

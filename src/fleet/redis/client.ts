@@ -25,3 +25,9 @@ export function scriptRunner(client: RedisClient): RunScript {
     return `${answer ?? ''}`;
   };
 }
+
+/** Whether a client says that it has no connection. It would keep a command waiting for the next. */
+export function isCut(client: RedisClient): boolean {
+  const { isReady, status = 'ready' } = client as { isReady?: boolean; status?: string };
+  return isReady === false || status !== 'ready';
+}

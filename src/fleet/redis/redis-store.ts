@@ -6,7 +6,7 @@ import { hash } from '../remote.js';
 import { type TakeStep, VERSION } from '../steps.js';
 import { linkFor, type StoreSettings, sharedStore } from '../store.js';
 import { redisCache } from './cache.js';
-import { type RedisClient, scriptRunner } from './client.js';
+import { isCut, type RedisClient, scriptRunner } from './client.js';
 import { circuitScript, limitScript } from './scripts.js';
 
 export interface RedisStoreSettings extends StoreSettings {
@@ -32,7 +32,7 @@ export function redisStore(
     throw new TypeError('prefix must be text without {}');
   }
   const runScript = scriptRunner(client);
-  const link = linkFor(settings, 500);
+  const link = linkFor(settings, 500, () => isCut(client));
   const keyOf = (kind: string, name: string) => `${prefix}${VERSION}:${kind}:{${name}}`;
   const scripts = { limit: limitScript(), circuit: circuitScript() };
 
