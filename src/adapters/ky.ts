@@ -2,6 +2,7 @@ import ky, { type KyInstance, type Options } from 'ky';
 import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { SizeLimitError } from '../core/errors.js';
 import { checkSendable, fetchInit } from '../core/fetch-adapter.js';
+import { guardUpload } from '../core/guard-upload.js';
 import type { Placement } from '../core/placement.js';
 import { readResponse } from '../core/read-response.js';
 import { checkFunction, warnOfSettings } from '../core/settings.js';
@@ -13,7 +14,6 @@ import { headerEntries } from '../http/headers.js';
 import { isSecretName } from '../http/secrets.js';
 import { isAbsolute } from '../http/url.js';
 import { abortableReader } from './abortable.js';
-import { guardUpload } from './guard-upload.js';
 import { readReply } from './read-reply.js';
 import { refusal } from './refusal.js';
 

@@ -1,3 +1,4 @@
+import { noteRedirect } from '../core/call-state.js';
 import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { NetworkError } from '../core/errors.js';
 import { checkSendable, fetchInit } from '../core/fetch-adapter.js';
@@ -12,7 +13,6 @@ import { isStream } from '../http/body.js';
 import { parseUrl } from '../http/parse-url.js';
 import { httpUrl } from '../http/redirect.js';
 import { originOf } from '../http/url.js';
-import { noteRedirect } from './call-facts.js';
 import { refusal } from './refusal.js';
 import { uploadListener } from './upload-listener.js';
 

@@ -2,6 +2,7 @@ import { isStream } from '../http/body.js';
 import { withoutSecrets } from '../http/url.js';
 import { stateOf } from './call-state.js';
 import { DIAGNOSTICS } from './diagnostics.js';
+import { guardUpload } from './guard-upload.js';
 import type { Placement } from './placement.js';
 import { readResponse } from './read-response.js';
 import { checkFunction } from './settings.js';
@@ -16,7 +17,8 @@ import type { Adapter, FetchFunction, HttpRequest } from './types.js';
  */
 export function fetchAdapter(send?: FetchFunction): Adapter {
   if (DIAGNOSTICS && send != null) checkFunction("fetchAdapter()'s fetch", send);
-  const sendWithFetch: Adapter & Placement = async (request) => {
+  const sendWithFetch: Adapter & Placement = async (given) => {
+    const request = guardUpload(given);
     const { url, method, body, options } = request;
     const own = options.fetch ?? send;
     const init = fetchInit(request);

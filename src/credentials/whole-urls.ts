@@ -1,8 +1,8 @@
+import { offeredTo } from '../core/offered-to.js';
 import type { HttpRequest, HttpResponse, Next } from '../core/types.js';
 import { parseUrl } from '../http/parse-url.js';
 import { sentUrl } from '../http/redirect.js';
 import { isAbsolute, originOf, splitUrl } from '../http/url.js';
-import { declaredPrefix } from './sender.js';
 
 /**
  * For a plugin that needs a request's whole URL before it is sent, where the adapter completes it.
@@ -18,7 +18,7 @@ export function wholeUrls() {
     expect(request: HttpRequest, next: Next): string {
       const { url } = request;
       if (!isPath(url)) return url;
-      const prefix = prefixes.get(senderOf(request, next)) ?? declaredPrefix(request);
+      const prefix = prefixes.get(senderOf(request, next)) ?? offeredTo(request, 'baseUrl');
       return prefix && isAbsolute(prefix)
         ? prefix.replace(/\/?$/, '/') + url.replace(/^\//, '')
         : url;

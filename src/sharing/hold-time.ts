@@ -1,5 +1,5 @@
-import { clientOf, queueExit, setQueueExit } from '../core/call-state.js';
-import { offered } from '../core/placement.js';
+import { queueExit, setQueueExit } from '../core/call-state.js';
+import { offeredTo } from '../core/offered-to.js';
 import type { HttpRequest } from '../core/types.js';
 
 /**
@@ -9,7 +9,7 @@ import type { HttpRequest } from '../core/types.js';
  */
 export function holdTime(request: HttpRequest): number {
   const { timeout } = request.options as { timeout?: number | false };
-  return (timeout ?? offered(clientOf(request), 'timeout')) || 30_000;
+  return (timeout ?? offeredTo(request, 'timeout')) || 30_000;
 }
 
 /** `holdTime` and a little more, so that a call which lives times out before its hold lapses. */

@@ -70,23 +70,20 @@ export function conform(name, adapter, cannot = []) {
       expect((await server.requests()).map(({ text }) => text)).toEqual(['ab']);
     });
 
-    // workerd's own fetch ends such a request like a whole one.
-    const cutsUploads = !inPage && (runtime !== 'workerd' || name === 'kyAdapter');
-    test.runIf(cutsUploads)(
-      'a stream that fails half-way never arrives as a whole one',
-      async () => {
-        const { api, server } = await setUp({});
-        let source;
-        const body = new ReadableStream({ start: (given) => (source = given) });
-        source.enqueue(encode('a'));
-        const call = failure(api.post('/', { body }));
-        await server.received();
-        source.error(new Error('disk'));
-        await call;
-        await server.hungUp();
-        expect((await server.requests()).map(({ text }) => text)).toEqual(['']);
-      },
-    );
+    // The mock's handler passes the stream to workerd's own fetch, which ends it like a whole one.
+    const isCut = !inPage && !(runtime === 'workerd' && name === 'mockAdapter');
+    test.runIf(isCut)('a stream that fails half-way never arrives as a whole one', async () => {
+      const { api, server } = await setUp({});
+      let source;
+      const body = new ReadableStream({ start: (given) => (source = given) });
+      source.enqueue(encode('a'));
+      const call = failure(api.post('/', { body }));
+      await server.received();
+      source.error(new Error('disk'));
+      await call;
+      await server.hungUp();
+      expect((await server.requests()).map(({ text }) => text)).toEqual(['']);
+    });
 
     test('a bad URL is a TypeError that prints no query', async () => {
       const api = createClient([], { adapter });

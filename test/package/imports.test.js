@@ -2,13 +2,29 @@ import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 import { filesUnder, manifest, read } from '../support/user-project.js';
 
-/** The folders of `src` that each one may import from, besides itself. */
+/** What every room but the first three stands on. */
+const BASE = ['core', 'http', 'util'];
+
+/** The rooms of `src` that each one may import from, besides itself. */
 const MAY_IMPORT = {
   http: [],
-  core: ['http'],
-  plugins: ['core', 'http'],
-  adapters: ['core', 'http'],
-  api: ['core', 'http', 'plugins'],
+  util: ['http'],
+  core: ['http', 'util'],
+  sharing: BASE,
+  bodies: BASE,
+  lines: [...BASE, 'bodies'],
+  credentials: [...BASE, 'sharing'],
+  reporting: BASE,
+  plugins: [...BASE, 'sharing', 'bodies', 'lines', 'credentials', 'reporting'],
+  adapters: BASE,
+  standard: [...BASE, 'plugins'],
+  api: [...BASE, 'plugins', 'standard', 'streams'],
+  streams: [...BASE, 'bodies', 'lines'],
+  pagination: BASE,
+  bridge: [...BASE, 'bodies'],
+  fleet: [...BASE, 'sharing', 'plugins'],
+  openapi: [...BASE, 'api', 'bodies', 'plugins', 'streams'],
+  'openapi-cli': ['index.ts', 'openapi', 'http'],
 };
 
 /** What a source file imports: paths from the root, and packages. */
@@ -34,6 +50,55 @@ test.for(Object.entries(MAY_IMPORT))('src/%s imports only from %j', ([folder, al
   expect(edges.filter(([, to]) => ![folder, ...allowed].includes(folderOf(to)))).toEqual([]);
 });
 
+const importersOf = (target) =>
+  sources.filter((path) => importsOf(path, { types: true }).includes(target));
+
+test('every room of src has its rule', () => {
+  const rooms = sources.filter((path) => path.split('/').length > 2).map(folderOf);
+  expect([...new Set(rooms)].sort()).toEqual(Object.keys(MAY_IMPORT).sort());
+});
+
+/** The plugin that a file is part of: an entry of a family, or the cache, which is one plugin. */
+function pluginOf(path) {
+  // Released tests import this part of digestAuth by its path, so it is not in a folder.
+  if (path.endsWith('/digest-answer.ts')) return 'auth/digest-auth';
+  return /^src\/plugins\/(cache|[^/]+\/[^/.]+)/.exec(path)?.[1];
+}
+
+test('no plugin imports from another, of its own family or any other', () => {
+  const edges = sources
+    .filter(pluginOf)
+    .flatMap((path) => importsOf(path, { types: true }).map((target) => [path, target]));
+  expect(edges).not.toEqual([]);
+  expect(edges.filter(([from, to]) => pluginOf(to) && pluginOf(to) !== pluginOf(from))).toEqual([]);
+});
+
+test('each entry of a family is a plugin that an entry point exports', () => {
+  const entryPoints = sources.filter((path) => path.split('/').length === 2);
+  const exported = entryPoints.flatMap((path) => importsOf(path, { types: false })).map(pluginOf);
+  expect(sources.filter((path) => pluginOf(path) && !exported.includes(pluginOf(path)))).toEqual(
+    [],
+  );
+});
+
+test("at most eight files outside the core use a call's state, each with its reason in the manual", () => {
+  const users = importersOf('src/core/call-state.ts').filter((path) => folderOf(path) !== 'core');
+  const section = read('docs/architecture.md')
+    .split('## What a call remembers')[1]
+    .split('\n## ')[0];
+  const explained = [...section.matchAll(/^\| `([^`]+\.ts)`/gm)].map(([, path]) => `src/${path}`);
+  expect(users).toEqual(explained.sort());
+  expect(users.length).toBeLessThanOrEqual(8);
+  expect(users.filter((path) => /\bstateOf\b/.test(read(path)))).toEqual([]);
+});
+
+test('no plugin looks for another by its place or its kind', () => {
+  const looking = /[=!]== order\.|order\.\w+ [-+=!<>]|\.kind\b|\{ kind \}/;
+  expect(looking.test(read('src/core/at.ts'))).toBe(true);
+  const outside = sources.filter((path) => !['core', 'openapi-cli'].includes(folderOf(path)));
+  expect(outside.filter((path) => looking.test(read(path)))).toEqual([]);
+});
+
 test('no module imports itself at run time, however indirectly', () => {
   const cleared = new Set();
   const visit = (path, trail) => {
@@ -57,14 +122,12 @@ test('the root entry imports no package', () => {
 });
 
 test('the packages that the sources import are the declared ones', () => {
+  // The command has its packages bundled into it.
   const used = sources
+    .filter((path) => folderOf(path) !== 'openapi-cli')
     .flatMap((path) => importsOf(path, { types: true }))
     .filter((name) => !isSource(name) && !name.startsWith('node:'))
     .map((name) => /^(@[^/]+\/)?[^/]+/.exec(name)[0]);
-  // The command's parser is bundled into it.
-  const declared = [
-    'js-yaml',
-    ...Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }),
-  ];
+  const declared = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
   expect([...new Set(used)].sort()).toEqual(declared.sort());
 });

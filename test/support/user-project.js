@@ -22,7 +22,7 @@ export const root = fileURLToPath(new URL('../..', import.meta.url));
 export const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
 /** The entry points whose import needs a peer dependency, or whose types do. */
-export const PEER_ENTRIES = ['toroid/ky', 'toroid/openapi',  'toroid/otel', 'toroid/undici'];
+export const PEER_ENTRIES = ['toroid/ky', 'toroid/openapi', 'toroid/otel', 'toroid/undici'];
 
 export const ENTRIES = Object.keys(manifest.exports)
   .filter((path) => !path.endsWith('.json'))

@@ -1,6 +1,6 @@
+import { offeredTo } from '../../core/offered-to.js';
 import type { HttpRequest } from '../../core/types.js';
 import { isAbsolute, splitUrl } from '../../http/url.js';
-import { clientFact } from '../call-facts.js';
 
 /** What a key such as `GET /users/{id}?page=2` asks of a request. */
 export interface Route {
@@ -88,7 +88,7 @@ export function findRoute(
 
 /** Matches the path of the client's base URL. */
 function basePattern(request: HttpRequest): RegExp {
-  const baseUrl = clientFact(request, 'baseUrl') ?? '';
+  const baseUrl = offeredTo(request, 'baseUrl') ?? '';
   const base = baseUrl.replace(/^[^/]*\/\/[^/]*|^\.+|\/+$/g, '');
   return new RegExp(`^${toSource(base, [])}(?=/|$)`);
 }

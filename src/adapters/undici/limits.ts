@@ -1,7 +1,7 @@
 // A dispatcher has two time limits, of 300 s unless it was given others.
 import { TimeoutError } from '../../core/errors.js';
+import { offeredTo } from '../../core/offered-to.js';
 import type { HttpRequest } from '../../core/types.js';
-import { clientFact } from '../call-facts.js';
 
 const DEFAULT_LIMIT = 300_000;
 
@@ -12,7 +12,7 @@ type Limit = 'headersTimeout' | 'bodyTimeout';
  * does, or end a live body, which has `idleTimeout`. A client with no timeout keeps them.
  */
 export function liftedLimits(request: HttpRequest, dispatcher: object) {
-  const { timeout = clientFact(request, 'timeout'), stream } = request.options as {
+  const { timeout = offeredTo(request, 'timeout'), stream } = request.options as {
     timeout?: number | false;
     stream?: boolean;
   };

@@ -1,4 +1,5 @@
 import { type Dispatcher, getGlobalDispatcher } from 'undici';
+import { noteRedirect } from '../../core/call-state.js';
 import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import { NetworkError } from '../../core/errors.js';
 import type { Placement } from '../../core/placement.js';
@@ -7,7 +8,6 @@ import { transportFailure } from '../../core/transport-failure.js';
 import type { Adapter, CallOptions, HttpRequest } from '../../core/types.js';
 import { isStream } from '../../http/body.js';
 import { afterRedirect, httpUrl, redirectLocation } from '../../http/redirect.js';
-import { noteRedirect } from '../call-facts.js';
 import { readReply } from '../read-reply.js';
 import { refusal } from '../refusal.js';
 import { toUpload, type Upload } from './body.js';

@@ -1,8 +1,8 @@
-import { transportFailure } from '../core/transport-failure.js';
-import type { HttpRequest } from '../core/types.js';
 import { isStream } from '../http/body.js';
 import { hasHiddenSize } from '../http/body-size.js';
 import { relay } from '../util/streams.js';
+import { transportFailure } from './transport-failure.js';
+import type { HttpRequest } from './types.js';
 
 /**
  * workerd ends a request like a whole one when its body fails, but cuts one that is aborted. So
