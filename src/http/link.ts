@@ -1,3 +1,5 @@
+import { joinReference, urlResolves } from './join-reference.js';
+
 /** One value of a `Link` header. Parameter names are in lower case. */
 interface Link {
   target: string;
@@ -41,11 +43,15 @@ const NO_ORIGIN = 'http://relative.invalid';
 /** A link's target as seen from `base`, or `undefined` if it is no URL. */
 export function resolveLink(target: string, base: string): string | undefined {
   try {
-    const { href } = new URL(target, new URL(base, globalThis.location?.href ?? NO_ORIGIN));
+    const href = resolve(target, resolve(base, globalThis.location?.href ?? NO_ORIGIN));
     // A path that starts with two slashes would read as a host, so that one keeps its stand-in.
     const relative = href.startsWith(`${NO_ORIGIN}/`) && !href.startsWith(`${NO_ORIGIN}//`);
     return relative ? href.slice(NO_ORIGIN.length) : href;
   } catch {
     return undefined;
   }
+}
+
+function resolve(reference: string, base: string): string {
+  return urlResolves() ? new URL(reference, base).href : joinReference(reference, base);
 }
