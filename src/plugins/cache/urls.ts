@@ -10,13 +10,17 @@ export type Bases = Map<string, string>;
 
 const MOST_BASES = 8;
 
+const USERINFO = /^([^/?#]*\/\/)([^/?#:]*)(?::([^/?#]*))?@/;
+
 /** Splits a URL into the resource that it names and its userinfo. Empty if it is no URL. */
 export function locate(text: string, base?: string): [url?: string, userinfo?: string] {
   // Outside a page, a bare path can still mean something to an adapter.
   const url = parseUrl(text, base ?? globalThis.location?.href ?? 'http://relative.invalid');
   if (!url) return [];
-  const userinfo = url.username || url.password ? `${url.username}:${url.password}` : '';
-  return [Object.assign(url, { username: '', password: '', hash: '' }).href, userinfo];
+  // As text, since React Native's `URL` has no setters, and takes an `@` in the path for userinfo.
+  const [, , user, password = ''] = USERINFO.exec(url.href) ?? [];
+  const userinfo = user === undefined ? '' : `${user}:${password}`;
+  return [url.href.replace(USERINFO, '$1').replace(/#.*/, ''), userinfo];
 }
 
 /**
