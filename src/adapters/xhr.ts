@@ -73,6 +73,8 @@ function checkSupported(request: HttpRequest): void {
   if (init.credentials === 'omit' && originOf(url) === globalThis.location?.origin) {
     throw refuse("credentials: 'omit' on the page's own origin");
   }
+  // It would drop the body, and say nothing.
+  if (body != null && /^(GET|HEAD)$/.test(request.method)) throw refuse('a body with this method');
   // jsdom has no `Request`.
   if (typeof Request !== 'undefined') checkSendable(url, init);
   else if (!httpUrl(url)) throw refusal(request, 'not an HTTP URL, or one with userinfo');
@@ -112,7 +114,8 @@ function responseOf(xhr: XMLHttpRequest, request: HttpRequest): Response {
   }
   const ok = status >= 200 && status < 300;
   // React Native's `URL` adds a slash, so the URL may also come back as it was written.
-  const asked = [request.url, parseUrl(request.url)?.href].map((form) => form?.split('#')[0]);
+  const resolved = parseUrl(request.url, globalThis.document?.baseURI)?.href;
+  const asked = [request.url, resolved].map((form) => form?.split('#')[0]);
   const redirected = !!url && !asked.includes(url);
   const arrayBuffer = async () => xhr.response ?? new ArrayBuffer(0);
   return { status, statusText, ok, headers, url, redirected, arrayBuffer } as Response;

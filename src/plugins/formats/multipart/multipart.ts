@@ -37,6 +37,12 @@ async function sendParts(given: unknown, request: HttpRequest, next: Next): Prom
   if (Object(given) !== given || (isBody(given) && !isFormData(given))) {
     throw new TypeError('Cannot send multipart: use a record of fields, or a list of parts');
   }
+  // React Native's forms cannot be read.
+  if (isFormData(given) && !(Symbol.iterator in given)) {
+    throw new TypeError(
+      "Cannot send multipart: this host's FormData has no entries(); send it as body",
+    );
+  }
   // Whoever can guess a boundary can forge a part, so `Math.random` is no stand-in.
   if (!globalThis.crypto?.getRandomValues) {
     throw new TypeError(
