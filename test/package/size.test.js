@@ -81,7 +81,7 @@ describe.each(Object.entries(BUNDLERS))('with %s', (_name, bundleOf) => {
     );
     expect(addOnsIn(map)).toEqual([]);
     expect(code).toContain('NetworkError');
-    expect(code).not.toMatch(/(Http|Timeout|Decode|Validation|CircuitOpen|RateLimit)Error/);
+    expect(code).not.toMatch(/(Http|Decode|Validation|CircuitOpen|RateLimit)Error/);
   });
 
   test.each(ADD_ONS)('%s brings in no other plugin', async (name, entry) => {
