@@ -2,5 +2,6 @@
 export * from './cache.js';
 export * from './digest.js';
 export * from './index.js';
+export * from './oauth.js';
 export * from './sse.js';
 export * from './testing.js';

@@ -93,7 +93,7 @@ function watch(xhr: XMLHttpRequest, request: HttpRequest, fail: (reason: unknown
     }
   };
   // Only if asked, since any listener here costs a request to another origin a preflight.
-  if (uploaded)
+  if (uploaded && request.body != null)
     xhr.upload.onprogress = ({ loaded, total }) => uploaded({ loaded, total: total || undefined });
 }
 

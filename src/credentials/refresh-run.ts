@@ -1,4 +1,4 @@
-import { onAbort, startTimer, throwIfAborted } from '../core/signals.js';
+import { onAbort, startTimer, type Timer, throwIfAborted } from '../core/signals.js';
 import type { HttpRequest } from '../core/types.js';
 
 /** One refresh. It holds no promise, since on Workers a promise belongs to one request. */
@@ -7,7 +7,7 @@ export interface Run {
   /** Set at the end: gives what the refresh gave, or throws what it threw. */
   outcome?: () => boolean;
   waiters: Set<() => void>;
-  /** On Workers, when the request that started the refresh was last seen alive. */
+  /** On Workers, it counts up for as long as the request that started the refresh lives. */
   pulse?: number;
 }
 
@@ -16,12 +16,13 @@ const LOOK = 1000;
 
 /** A Worker request that ends takes its refresh with it, and its timers, which others can tell. */
 export function startPulse(run: Run): () => void {
-  run.pulse = 0;
-  const timer = setInterval(() => {
-    run.pulse = Date.now();
-    if (run.pulse > run.lapsesAt) clearInterval(timer);
-  }, LOOK / 4);
-  return () => clearInterval(timer);
+  let timer: Timer | undefined;
+  const beat = () => {
+    run.pulse = (run.pulse ?? 0) + 1;
+    if (Date.now() < run.lapsesAt) timer = startTimer(beat, LOOK / 4);
+  };
+  beat();
+  return () => clearTimeout(timer);
 }
 
 /** Waits until the run has ended, the time is `until`, or its pulse has stopped: it is `'lost'`. */

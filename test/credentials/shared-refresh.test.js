@@ -31,7 +31,7 @@ function watch(call) {
 /** A client whose token is `old`, on an API that wants `new`, with a fake clock and no I/O. */
 function onFakeClock(renew) {
   vi.useFakeTimers({
-    toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'Date'],
+    toFake: ['setTimeout', 'clearTimeout', 'Date'],
   });
   const refresh = vi.fn(renew);
   const adapter = async (request) => {

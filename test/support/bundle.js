@@ -40,6 +40,7 @@ export const ADD_ONS = Object.entries({
     xhrAdapter defineApi links paginate streamNdjson toFetch toResponse`,
   'toroid/cache': 'cache',
   'toroid/digest': 'digestAuth',
+  'toroid/oauth': 'oauth2',
   'toroid/otel': 'openTelemetry',
   'toroid/sse': 'streamEvents',
   'toroid/ky': 'kyAdapter',
