@@ -12,17 +12,21 @@ export const entries: Record<string, string> = Object.fromEntries(
 /** The source file behind each pair of files in `dist/cdn`. */
 export const CDN_ENTRIES = { toroid: 'src/cdn.ts', 'toroid.standard': 'src/cdn-standard.ts' };
 
-/** Sets `DIAGNOSTICS` to `false`. The bundler then drops whatever stands behind it. */
+/**
+ * Writes `false` wherever a module reads `DIAGNOSTICS`, so that the bundler drops what stands behind
+ * it, imports and all. No line or column moves, and so the source maps hold.
+ */
 export const withoutDiagnostics: Plugin = {
   name: 'without-diagnostics',
   enforce: 'pre',
   transform: {
-    filter: { id: /\/src\/core\/diagnostics\.ts$/ },
-    handler(source) {
-      const code = source.replace(/(const DIAGNOSTICS\b.*= )true/, '$1false');
-      if (code === source) this.error('DIAGNOSTICS is not declared as `true`');
-      return { code, map: null };
-    },
+    filter: { id: /\/src\/.*\.ts$/, code: 'import { DIAGNOSTICS }' },
+    handler: (source) => ({
+      code: source
+        .replace(/^import \{ DIAGNOSTICS \}.*/m, '')
+        .replace(/\bDIAGNOSTICS\b/g, (name) => 'false'.padEnd(name.length)),
+      map: null,
+    }),
   },
 };
 

@@ -60,6 +60,13 @@ test('the declarations keep their documentation', () => {
   expect(read('dist/cdn/toroid.standard.esm.d.ts')).toContain('/**');
 });
 
+test('every module imports the switch in the one form that the build knows', () => {
+  const imports = filesUnder('src', /\.ts$/).flatMap(
+    (path) => read(path).match(/^import [^;]*\bDIAGNOSTICS\b[^;]* from/gm) ?? [],
+  );
+  expect([...new Set(imports)]).toEqual(['import { DIAGNOSTICS } from']);
+});
+
 test('the production build has no trace of the switch', () => {
   const files = filesUnder('dist/production', /\.js$/);
   expect(files).not.toEqual([]);

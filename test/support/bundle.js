@@ -43,6 +43,8 @@ export const ADD_ONS = Object.entries({
   'toroid/oauth': 'oauth2',
   'toroid/otel': 'openTelemetry',
   'toroid/sse': 'streamEvents',
+  'toroid/redis': 'redisStore',
+  'toroid/durable': 'durableStore',
   'toroid/ky': 'kyAdapter',
   'toroid/testing': 'mockAdapter',
 }).flatMap(([entry, names]) => names.split(/\s+/).map((name) => [name, entry]));
