@@ -13,30 +13,21 @@ export interface Upload {
   stop(reason: unknown): void;
 }
 
-type OpenUpload = (onFailure: (error: unknown) => void) => Upload;
-
-/** `sendUpload` for a body that is made of the call option `option`. */
+/**
+ * Sends the body that `open` makes of the call option `option`, as fast as the connection takes it.
+ * If a source fails, the body tells `onFailure`, and the call fails with that error. If the call
+ * fails, the body is stopped.
+ */
 export async function sendStreamed(
   request: HttpRequest,
   next: Next,
   option: string,
-  open: OpenUpload,
+  open: (onFailure: (error: unknown) => void) => Upload,
 ): Promise<HttpResponse> {
   // A generator that has been read would be sent as empty, with no error.
   if (!canResend(request))
     throw new TypeError(`Cannot send ${option} again: a stream is read only once`);
-  return sendUpload(request, next, open);
-}
 
-/**
- * Sends the body that `open` makes, as fast as the connection takes it. If a source fails, the body
- * tells `onFailure`, and the call fails with that error. If the call fails, the body is stopped.
- */
-export async function sendUpload(
-  request: HttpRequest,
-  next: Next,
-  open: OpenUpload,
-): Promise<HttpResponse> {
   const controller = new AbortController();
   let failure: { error: unknown } | undefined;
   let unlink: (() => void) | undefined;

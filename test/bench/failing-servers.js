@@ -42,6 +42,8 @@ async function slowReplies({ origin, count }, total) {
     return () => client.get('/slow');
   };
   const contenders = {
+    // The floor: on a busy machine, its own pauses make the tail.
+    'fetch, with no reply late': () => fetch(origin).then((response) => response.json()),
     ky: () => ky.get(`${origin}/slow`).json(),
     'standard()': getter([]),
     'hedge()': getter(hedge()),

@@ -83,7 +83,8 @@ test('a reply that is only data gets it as its body', async () => {
   expect([await response.json(), await made({ data: 'é' }).text()]).toEqual([{ id: 7 }, 'é']);
 });
 
-test.each([false, true])(
+// happy-dom leaves them on, and a live body does not show that.
+test.skipIf(runtime === 'happy-dom').each([false, true])(
   'with stream: %s, two codings are named while they are on',
   async (stream) => {
     const gzip = (body) => body.pipeThrough(new CompressionStream('gzip'));

@@ -5,7 +5,7 @@ import * as v from 'valibot';
 import { describe, expect, test, vi } from 'vitest';
 import { drain, everyCut, latin1, replying, utf16 } from '../support/chunks.js';
 import { collect, encode, failure, streamOf } from '../support/helpers.js';
-import { runtime } from '../support/runtime.js';
+import { production, runtime } from '../support/runtime.js';
 import { cutShort, serve } from '../support/server.js';
 import { countingSignal, stubbed } from '../support/stub.js';
 
@@ -222,12 +222,14 @@ describe('reconnecting', () => {
   });
 });
 
-test.each([{ reconnect: 'yes' }, { reconnect: -1 }, { until: 1 }, { maxEventBytes: 0 }])(
-  '%j sends nothing',
-  async (options) => {
-    const { client, sent } = stubbed([]);
-    const { error } = await drain(streamEvents(client, 'http://a.test/', options));
-    expect(error.message).toMatch(new RegExp(`^${Object.keys(options)}.* must be`));
-    expect(sent).toEqual([]);
-  },
-);
+test.each([
+  { reconnect: 'yes' },
+  { reconnect: -1 },
+  { maxEventBytes: 0 },
+  ...(production ? [] : [{ until: 1 }]),
+])('%j sends nothing', async (options) => {
+  const { client, sent } = stubbed([]);
+  const { error } = await drain(streamEvents(client, 'http://a.test/', options));
+  expect(error.message).toMatch(new RegExp(`^${Object.keys(options)}.* must be`));
+  expect(sent).toEqual([]);
+});

@@ -4,6 +4,7 @@ import * as v from 'valibot';
 import { describe, expect, test, vi } from 'vitest';
 import { cutAt, drain, everyCut, latin1, replying, utf16 } from '../support/chunks.js';
 import { collect, encode, failure, sleep } from '../support/helpers.js';
+import { production } from '../support/runtime.js';
 import { cutShort, serve } from '../support/server.js';
 import { countingSignal, stubbed } from '../support/stub.js';
 
@@ -227,7 +228,7 @@ test('reads that overlap get the values in order', async () => {
   expect(results.map(({ value }) => value)).toEqual([1, 2, 3, undefined]);
 });
 
-test.each([{ schema: {} }, { maxLineBytes: 0 }, { parse: 1 }])(
+test.each([{ schema: {} }, { maxLineBytes: 0 }, ...(production ? [] : [{ parse: 1 }])])(
   '%j sends nothing',
   async (options) => {
     const { client, sent } = stubbed([]);

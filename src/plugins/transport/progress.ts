@@ -1,10 +1,10 @@
-import { sendChanged } from '../../bodies/raw-upload.js';
+import { asBytes } from '../../bodies/bytes-of.js';
 import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
 import { replaceBody } from '../../core/replace-body.js';
 import { checkFunction, warnOfSettings } from '../../core/settings.js';
-import type { HttpRequest, Next, Plugin } from '../../core/types.js';
+import type { HttpRequest, Plugin } from '../../core/types.js';
 import { watchBody } from '../../core/watch-body.js';
 import { isStream } from '../../http/body.js';
 import { declaredSize, hasHiddenSize, sizeOf } from '../../http/body-size.js';
@@ -44,13 +44,13 @@ export function progress(settings?: unknown): Plugin<ProgressOptions> {
       const [upload, download] = owns.map((name) => reporter(name, request.options[name]));
       if (!upload && !download) return next(request);
 
-      return watchUpload(request, next, upload).then(async ([send, uploadIsOver]) => {
+      return watchUpload(request, upload).then(async ([outgoing, uploadIsOver]) => {
         const received = (loaded: number, { headers }: { headers: Headers }) => {
           uploadIsOver?.();
           const total = headers.has('content-encoding') ? undefined : declaredSize(headers);
           if (loaded) download?.(loaded, total);
         };
-        const response = await send(watchBody(request, received));
+        const response = await next(watchBody(outgoing, received));
         uploadIsOver?.();
         if (!download) return response;
         if (!isStream(response.body)) {
@@ -82,20 +82,24 @@ function reporter(name: string, listener: ProgressOptions['onUploadProgress']): 
   };
 }
 
-/** What sends the request, and what to call once its reply has begun. */
+/** The request to send, and what to call once its reply has begun. */
 async function watchUpload(
-  { body, headers }: HttpRequest,
-  next: Next,
+  request: HttpRequest,
   report: Report | undefined,
-): Promise<[send: Next, uploadIsOver?: (() => void) | undefined]> {
-  if (!report || body == null) return [next];
+): Promise<[request: HttpRequest, uploadIsOver?: (() => void) | undefined]> {
+  const { body, headers } = request;
+  if (!report || body == null) return [request];
   // React Native's forms cannot be read, and its `{ uri }` files have no size.
   const size = isStream(body) ? declaredSize(headers) : await sizeOf(body).catch(() => undefined);
   const total = Number.isNaN(size) ? undefined : size;
   report(0, total);
   if (isStream(body) && !hasHiddenSize(body)) {
-    const count = (source: ReadableStream) => counted(source, (loaded) => report(loaded, total));
-    return [(request) => sendChanged(withListener(request), next, count)];
+    let loaded = 0;
+    const counting = asBytes(body, (length) => {
+      loaded += length;
+      report(loaded, total);
+    });
+    return [withListener({ ...request, body: counting })];
   }
   // The body goes as it is: a stream in its place could not be sent again, and most browsers refuse
   // one. Where the adapter says nothing, the reply is the only sign that it has gone.
@@ -104,10 +108,7 @@ async function watchUpload(
     told = true;
     report(progress.loaded, progress.total);
   };
-  return [
-    (request) => next(withListener(request, listener)),
-    () => told || report(total ?? 0, total),
-  ];
+  return [withListener(request, listener), () => told || report(total ?? 0, total)];
 }
 
 /** An adapter that can tell how far an upload has got calls the `onUploadProgress` that it gets. */

@@ -5,6 +5,7 @@ import {
   fetchAdapter,
   hedge,
   logger,
+  methodOverride,
   multipart,
   rateLimit,
   retryBudget,
@@ -89,6 +90,11 @@ describe('on a clock', () => {
     const { client, sent } = timed(after, [200], [10, 409]);
     expect(await within(200, client.post(URL, { json: 7, headers: KEY }))).toBe(1);
     expect(sent.map(({ body }) => body)).toEqual(['7', '7']);
+  });
+
+  test('a PUT that travels as a POST is still a PUT', async () => {
+    const { client } = timed([after, methodOverride()], [500], [10]);
+    expect(await within(60, client.put(URL))).toBe(2);
   });
 
   test.each([

@@ -1,5 +1,6 @@
 import { createClient, methodOverride, standard } from 'toroid';
 import { expect, test } from 'vitest';
+import { production } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
 
 const lines = async (server) =>
@@ -38,6 +39,6 @@ test("the header does not reach an outer plugin's next request", async () => {
   expect(await lines(server)).toEqual(['POST DELETE', 'GET']);
 });
 
-test('methods must be a list', () => {
+test.skipIf(production)('methods must be a list', () => {
   expect(() => methodOverride({ methods: 'PUT' })).toThrow(/methods must be a list/);
 });

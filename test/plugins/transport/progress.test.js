@@ -2,7 +2,7 @@ import { createClient, fetchAdapter, progress, standard } from 'toroid';
 import { mockAdapter } from 'toroid/testing';
 import { describe, expect, test, vi } from 'vitest';
 import { encode, failure, readText, streamOf } from '../../support/helpers.js';
-import { inPage, runtime } from '../../support/runtime.js';
+import { inPage, production, runtime } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
 
 const plugins = [standard({ retry: { delay: 1 } }), progress()];
@@ -118,7 +118,9 @@ test('a callback that throws or rejects does not fail the call', async () => {
 test('the callbacks are checked, and do not go on to fetch', async () => {
   const send = vi.fn(() => Response.json(1));
   const client = createClient(plugins, { adapter: fetchAdapter(send) });
-  await expect(client.get('/', { onUploadProgress: 1 })).rejects.toThrow(/must be a function/);
+  if (!production) {
+    await expect(client.get('/', { onUploadProgress: 1 })).rejects.toThrow(/must be a function/);
+  }
   await client.get('/', { onDownloadProgress() {} });
   expect(send.mock.calls.map(([, init]) => 'onDownloadProgress' in init)).toEqual([false]);
 });

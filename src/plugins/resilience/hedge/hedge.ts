@@ -63,7 +63,10 @@ export function hedge(settings: HedgeSettings = {}): Plugin<HedgeOptions>[] {
 }
 
 function maySendTwice(request: HttpRequest): boolean {
-  const { method, headers } = request;
+  const { headers, options } = request;
+  // A POST may only stand in for the method that the caller asked for.
+  const asked = (options as { method?: string }).method;
+  const method = asked && headers.get('x-http-method-override') === asked ? asked : request.method;
   // RFC 7616 §3.4: a Digest answer has a count, and is good only once.
   if (headers.get('authorization')?.startsWith('Digest ')) return false;
   return (

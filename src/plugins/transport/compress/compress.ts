@@ -1,4 +1,4 @@
-import { sendChanged } from '../../../bodies/raw-upload.js';
+import { asBytes } from '../../../bodies/bytes-of.js';
 import { DIAGNOSTICS } from '../../../core/diagnostics.js';
 import * as order from '../../../core/order.js';
 import { place } from '../../../core/placement.js';
@@ -6,6 +6,7 @@ import { checkChoice, checkNumber, warnOfSettings } from '../../../core/settings
 import { unlessAborted } from '../../../core/signals.js';
 import type { HttpRequest, HttpResponse, Next, Plugin } from '../../../core/types.js';
 import { isFormData, isStream } from '../../../http/body.js';
+import { withBoundedTee } from '../../../util/bounded-tee.js';
 import { transformLazily } from '../../../util/transform.js';
 import { inflateReply } from './inflate.js';
 
@@ -22,8 +23,8 @@ export interface CompressSettings {
  */
 export function compress(settings: CompressSettings = {}): Plugin {
   const { format = 'gzip', threshold = 1024 } = settings;
+  checkChoice('format', format, ['gzip', 'deflate']);
   if (DIAGNOSTICS) {
-    checkChoice('format', format, ['gzip', 'deflate']);
     warnOfSettings('compress', settings, { format: 'string', threshold: 'number' });
   }
   checkNumber('threshold', threshold);
@@ -42,7 +43,9 @@ export function compress(settings: CompressSettings = {}): Plugin {
 
     if (isStream(body)) {
       const isSmall = Number(request.headers.get('content-length') ?? Infinity) < threshold;
-      return isSmall ? next(request) : sendChanged({ ...request, headers }, next, pack);
+      return next(
+        isSmall ? request : { ...request, headers, body: withBoundedTee(pack(asBytes(body))) },
+      );
     }
     // A Response writes any body as fetch would, and knows the type that fetch would have sent.
     const plain = new Response(body);

@@ -1,8 +1,8 @@
 import { compress, createClient, createResponse, progress, standard } from 'toroid';
 import { describe, expect, test, vi } from 'vitest';
-import { encode, failure, readText } from '../support/helpers.js';
-import { inPage } from '../support/runtime.js';
-import { serve } from '../support/server.js';
+import { encode, failure, readText } from '../../support/helpers.js';
+import { inPage } from '../../support/runtime.js';
+import { serve } from '../../support/server.js';
 
 /** A raw stream that gives these chunks, and then waits for its `controller`. */
 function openStream(...chunks) {
