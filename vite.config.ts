@@ -60,7 +60,9 @@ function library(outDir: string, plugins: Plugin[] = []): UserConfig {
 function cdn(name: string, entry: string): UserConfig {
   // The full files hold libraries. The standard ones are for pages that count their bytes.
   const isFull = name === 'toroid';
-  const notice = `/*! toroid, MIT licence.${isFull ? ' For the libraries in this file, see LICENSES.md.' : ''} */`;
+  const notice = '/*! toroid, MIT licence. For the libraries in this file, see LICENSES.md. */';
+  // Deno takes an ES module's types from the file that this comment names.
+  const types = `// @ts-self-types="./${name}.esm.d.ts"\n`;
   return {
     plugins: isFull ? [] : [withoutDiagnostics],
     build: {
@@ -74,11 +76,9 @@ function cdn(name: string, entry: string): UserConfig {
       },
       rolldownOptions: {
         output: {
-          // Deno takes an ES module's types from the file that this comment names.
           postBanner: ({ fileName }) =>
-            fileName.endsWith('.esm.js')
-              ? `// @ts-self-types="./${name}.esm.d.ts"\n${notice}`
-              : notice,
+            (fileName.endsWith('.esm.js') ? types : '') + (isFull ? notice : ''),
+          ...(!isFull && { comments: false }),
           // ASCII, since a page that is not UTF-8 reads a classic script in its own encoding.
           minify: {
             compress: true,
