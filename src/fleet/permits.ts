@@ -58,6 +58,7 @@ export function createPermits(remote: Remote<'limit'>, limits: Limits): Permits 
   const rules = {
     requests,
     concurrency,
+    per: wholeMs(limits.per),
     window: wholeMs(limits.per + margin),
     process: randomId(),
   };

@@ -26,7 +26,9 @@ export interface Notes {
 export interface LimitStep extends Notes {
   /** 0 is no limit. */
   requests: number;
+  /** How long a start counts: `window` from when it is granted, or `per` from when it is known. */
   window: number;
+  per: number;
   /** 0 is no limit. */
   concurrency: number;
   process: string;

@@ -12,7 +12,7 @@ import {
 import type { Expiring, Records } from './records.js';
 
 export interface LimitRecords {
-  /** One for each permit in the window. They expire in the order in which they are set. */
+  /** One for each permit in the window. They leave it in the order in which they are set. */
   starts: Records<Expiring>;
   slots: Records<Expiring>;
   /** A single record. */
@@ -55,7 +55,7 @@ function applyNotes({ starts, slots }: LimitRecords, step: LimitStep, now: numbe
     starts.delete(id);
   }
   for (const [id, { expires }] of slots.all) if (expires <= now) slots.delete(id);
-  for (const id of step.late) starts.set(id, { expires: now + step.window });
+  for (const id of step.late) starts.set(id, { expires: now + step.per });
   for (const [id, hold] of step.renewed)
     if (slots.all.has(id)) slots.set(id, { expires: now + hold });
   for (const id of [...step.ended, ...step.unused]) slots.delete(id);
@@ -118,6 +118,10 @@ function serve(
 /** When the start that has `rank` older ones leaves the window. */
 function expiryOf(starts: Records<Expiring>, rank: number): number | undefined {
   let older = 0;
-  for (const { expires } of starts.all.values()) if (older++ === rank) return expires;
+  let latest = 0;
+  for (const { expires } of starts.all.values()) {
+    latest = Math.max(latest, expires);
+    if (older++ === rank) return latest;
+  }
   return undefined;
 }

@@ -17,7 +17,7 @@ local concurrency = step.concurrency > 0 and step.concurrency or math.huge
 
 redis.call('ZREMRANGEBYSCORE', starts, '-inf', now)
 redis.call('ZREMRANGEBYSCORE', slots, '-inf', now)
-for _, id in ipairs(step.late) do redis.call('ZADD', starts, now + step.window, id) end
+for _, id in ipairs(step.late) do redis.call('ZADD', starts, now + step.per, id) end
 for _, slot in ipairs(step.renewed) do redis.call('ZADD', slots, 'XX', now + slot[2], slot[1]) end
 for _, id in ipairs(step.ended) do redis.call('ZREM', slots, id) end
 for _, id in ipairs(step.unused) do
