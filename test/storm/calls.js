@@ -12,13 +12,14 @@ const NAMED = [
   'DecodeError',
   'CircuitOpenError',
   'RateLimitError',
+  'OAuthError',
 ];
 
 /** A call that has not ended after this many milliseconds has hung. */
 const HUNG = 60_000;
 
-export function createCaller(baseUrl, seed) {
-  const { users, revalidated } = createUsers(baseUrl);
+export function createCaller(origins, seed) {
+  const { users, revalidated } = createUsers(origins);
   const { signal: longLived } = new AbortController();
   setMaxListeners(0, longLived);
   let leftListeners = 0;

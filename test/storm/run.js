@@ -25,8 +25,8 @@ process.on('unhandledRejection', (reason) => {
 });
 
 const server = fork(new URL('server.js', import.meta.url), [seed]);
-const [origin] = await once(server, 'message');
-const caller = createCaller(origin, seed);
+const [origins] = await once(server, 'message');
+const caller = createCaller(origins, seed);
 const outcomes = {};
 let made = 0;
 let timers = 0;
@@ -36,6 +36,7 @@ async function storm(total) {
   const work = async () => {
     while (made < total) {
       const index = made++;
+      if (index && index % 50_000 === 0) console.error(`${index} calls:`, JSON.stringify(outcomes));
       const outcome = await caller.call(index).catch((error) => {
         if ((outcomes.wrong ?? 0) < 5) console.error(`Call ${index}:`, error);
         return 'wrong';

@@ -1,5 +1,6 @@
 // The storm's server. It runs in a process of its own, so that the heap, timers and sockets which
 // the storm measures are the client's. A message from its parent is answered with its counts.
+import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { dice } from './dice.js';
 
@@ -70,7 +71,7 @@ async function handle(request, response) {
   const replyHeaders = { 'content-type': 'application/json' };
   if (shard === 'token') {
     counts.refreshes++;
-    data = `${id}.${period()}`;
+    data = { access_token: `${id}.${period()}`, token_type: 'Bearer', expires_in: 5 };
   } else if (method === 'POST') {
     // It is performed before any fault, so that the client cannot know whether it was.
     counts[performed.has(id) ? 'repeatedPosts' : 'posts']++;
@@ -101,15 +102,19 @@ function play(fault, response, headers, body) {
   }
 }
 
-const server = createServer({ keepAliveTimeout: 2000 }, (request, response) =>
-  handle(request, response).catch(() => response.destroy()),
-);
-server.on('connection', (socket) => {
-  counts.sockets++;
-  socket.on('close', () => counts.sockets--);
-});
-server.listen({ port: 0, host: '127.0.0.1', backlog: 4096 }, () => {
-  process.send(`http://127.0.0.1:${server.address().port}`);
-});
+async function listen() {
+  const server = createServer({ keepAliveTimeout: 2000 }, (request, response) =>
+    handle(request, response).catch(() => response.destroy()),
+  );
+  server.on('connection', (socket) => {
+    counts.sockets++;
+    socket.on('close', () => counts.sockets--);
+  });
+  await once(server.listen({ port: 0, host: '127.0.0.1', backlog: 4096 }), 'listening');
+  return `http://127.0.0.1:${server.address().port}`;
+}
+
+// The second origin is the standby.
+process.send([await listen(), await listen()]);
 process.on('message', () => process.send({ ...counts, faults }));
 process.on('disconnect', () => process.exit());

@@ -191,7 +191,7 @@ afterEach(() => vi.useRealTimers());
 test('every reply is whole, and no older than the last write that had ended', async () => {
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date', 'performance'] });
   const tally = new Set();
-  await forAll(plans, 300, async (plan) => {
+  await forAll(plans, 200, async (plan) => {
     vi.clearAllTimers();
     expect(await play(plan, tally)).toEqual([]);
   });

@@ -5,16 +5,20 @@
 //
 // - `needs`: the settings without which it cannot be made, or would make a trial slow
 // - `settings`, `options`: a good value for each other setting, and for each call option
+// - `store`: makes a store for that setting, which no other client has used
 // - `sets`: what it decides alone, so that two plugins with the same word cannot both do their job
 import { metrics, trace } from '@opentelemetry/api';
 import * as toroid from 'toroid';
 import { cache, cacheApiStore, kvStore, memoryStore } from 'toroid/cache';
 import { digestAuth } from 'toroid/digest';
+import { durableStore } from 'toroid/durable';
+import { oauth2 } from 'toroid/oauth';
 import { openTelemetry } from 'toroid/otel';
+import { redisStore } from 'toroid/redis';
 import { streamEvents } from 'toroid/sse';
 import * as v from 'valibot';
 import { encode } from '../support/helpers.js';
-import { cookieJar, kvNamespace, webCache } from './stand-ins.js';
+import { cookieJar, durableNamespace, kvNamespace, redisClient, webCache } from './stand-ins.js';
 
 export const BASE = 'https://api.test';
 
@@ -82,6 +86,29 @@ export const PLUGINS = {
     options: { auth: false },
     sets: 'identity',
   },
+  oauth2: {
+    make: oauth2,
+    needs: {
+      tokenUrl: 'https://login.test/token',
+      clientId: 'shop',
+      clientSecret: MARKER,
+      accessToken: `old-${MARKER}`,
+      adapter: toroid.fetchAdapter(() =>
+        Response.json({ access_token: `new-${MARKER}`, token_type: 'Bearer' }),
+      ),
+    },
+    settings: {
+      clientAuth: 'post',
+      scope: 'orders',
+      params: { audience: 'shop' },
+      refreshToken: MARKER,
+      expiresAt: 0,
+      onTokens: nothing,
+      timeout: 60_000,
+    },
+    options: { auth: false },
+    sets: 'identity',
+  },
   digestAuth: { make: digestAuth, needs: user, options: { auth: false }, sets: 'identity' },
   cookies: { make: (settings) => toroid.cookies(cookieJar(), settings) },
 
@@ -123,12 +150,17 @@ export const PLUGINS = {
       isFailure: nothing,
       onStateChange: nothing,
     },
+    store: () => make(OTHERS.durableStore),
   },
   rateLimit: {
     make: toroid.rateLimit,
     needs: { concurrency: 2, requests: 1000 },
     settings: { per: 1000, maxQueue: 100, key: () => 'all' },
+    store: () => make(OTHERS.durableStore),
   },
+  hedge: { make: toroid.hedge, needs: { after: 60_000 }, options: { hedge: false } },
+  failover: { make: (settings, base) => toroid.failover([base, `${base}/standby`], settings) },
+  retryBudget: { make: toroid.retryBudget, settings: { ratio: 0.5, minimum: 100 } },
 
   followRedirects: { make: toroid.followRedirects, settings: { max: 3 } },
   methodOverride: { make: toroid.methodOverride, settings: { methods: ['PUT'] } },
@@ -141,13 +173,13 @@ export const PLUGINS = {
   cache: {
     make: cache,
     settings: {
-      store: { get: nothing, set: nothing, delete: nothing },
       shared: true,
       partition: 'shop',
       waitUntil: nothing,
       storeTimeout: 1000,
       onError: nothing,
     },
+    store: () => make(STORES.redisStore),
     options: { cache: 'reload', waitUntil: nothing },
   },
 
@@ -178,10 +210,15 @@ export const PLUGINS = {
   },
 };
 
+/** The cache's stores. */
 export const STORES = {
   memoryStore: { make: memoryStore, settings: { maxBytes: 100_000 } },
   kvStore: { make: (settings) => kvStore(kvNamespace(), settings) },
   cacheApiStore: { make: (settings) => cacheApiStore(webCache(), settings) },
+  redisStore: {
+    make: (settings) => redisStore(redisClient(), settings),
+    settings: { prefix: 'shop:', onError: nothing, timeout: 5000 },
+  },
 };
 
 /** They read from a client, and take their settings among the call's options. */
@@ -221,6 +258,11 @@ export const OTHERS = {
       sizeLimit: 10_000,
     },
   },
+  durableStore: {
+    make: (settings) => durableStore(durableNamespace(), settings),
+    needs: { timeout: 20_000 },
+    settings: { onError: nothing },
+  },
   definePlugin: {
     make: (definition) => toroid.definePlugin(definition, (request, next) => next(request)),
     typeName: 'PluginDefinition',
@@ -229,7 +271,7 @@ export const OTHERS = {
   },
 };
 
-/** The trial of pairs makes these. */
+/** The trial of pairs has each that Node can run. */
 export const ADAPTERS = ['fetchAdapter', 'kyAdapter', 'mockAdapter', 'undiciAdapter', 'xhrAdapter'];
 
 /** Functions with no settings object: what they take is a reply, a client or a table. */
@@ -246,6 +288,11 @@ export const HELPERS = [
   'toFetch',
   'toResponse',
 ];
+
+/** A good value for each setting of an entry. */
+export function allSettings({ needs, settings, store }) {
+  return { ...needs, ...settings, ...(store && { store: store() }) };
+}
 
 /** Makes an entry with what it needs, and with `settings` over that. */
 export function make({ make, needs }, settings, base = BASE) {

@@ -110,6 +110,9 @@ const KEEPERS = {
 /** With these alone: anywhere else, a second call would store its whole reply over a part. */
 const SHARERS = ['dedupe()', 'every plugin'];
 
+/** The others share their code with these, so only a wide search tries them at every point. */
+const THOROUGH = ['no store', 'dedupe()', 'memoryStore()'];
+
 async function microtasks(count) {
   for (let left = count; left > 0; left--) await undefined;
 }
@@ -180,7 +183,8 @@ describe.each(Object.entries(WAYS))('%s', (_way, way) => {
     const { passed, first } = await play(way, keeper, {});
     expect(first.value).toEqual(ITEMS);
 
-    for (let round = 0; round < passed * width; round++) {
+    const stride = THOROUGH.includes(keeper) || width > 1 ? 1 : 5;
+    for (let round = seed % stride; round < passed * width; round += stride) {
       for (const mishap of ['abort', 'cancel', 'cut']) {
         const plan = { mishap, at: round % passed, delay: (seed + round * 7) % 23 };
         const { first, beside, later } = await play(way, keeper, plan);

@@ -2,7 +2,7 @@
 //
 // A job gets `open(handler, settings)`, which gives a new client as `api`, what its origin has
 // `seen`, and `url(path)`. The settings are for the job's own plugin.
-import { HttpError } from 'toroid';
+import { HttpError, retry } from 'toroid';
 import * as v from 'valibot';
 import { expect, vi } from 'vitest';
 import { failure } from '../support/helpers.js';
@@ -84,6 +84,7 @@ export const JOBS = {
 
   basicAuth: signsIn('Basic', new RegExp(`^Basic ${btoa(`ada:${MARKER}`)}$`)),
   bearerAuth: signsIn('Bearer', /^Bearer new-/),
+  oauth2: signsIn('Bearer', /^Bearer new-/),
   digestAuth: signsIn('Digest realm="r", nonce="n", qop="auth"', /^Digest .*uri="\/v\d+\/me"/),
   async cookies(open) {
     const { api, url, seen } = open(() => reply(204, { 'set-cookie': 'id=7; Path=/' }));
@@ -112,6 +113,22 @@ export const JOBS = {
     await api.post(url('/'));
     expect(await failure(api.post(url('/')))).toMatchObject({ name: 'RateLimitError' });
     expect(seen).toHaveLength(1);
+  },
+  async hedge(open) {
+    const { api, url, seen } = open((_seen, count) => (count < 2 ? never() : ok()));
+    expect((await api.put(url('/'), { body: 'whole', hedge: 1 })).status).toBe(204);
+    expect(seen.map(({ text }) => text)).toEqual(['whole', 'whole']);
+  },
+  async failover(open) {
+    const { api, url, seen } = open(({ path }) => (path === '/standby/me' ? ok() : reply(503)));
+    expect((await api.put(url('/me'), { body: 'whole' })).status).toBe(204);
+    expect(seen.map(({ text }) => text)).toEqual(['whole', 'whole']);
+  },
+  async retryBudget(open) {
+    const { api, url, seen } = open(() => reply(503), { ratio: 0, minimum: 1 });
+    const eager = api.use(retry({ delay: 0, methods: ['POST'] }));
+    expect((await anyStatus(eager.post(url('/')))).status).toBe(503);
+    expect(seen).toHaveLength(2);
   },
 
   async followRedirects(open) {

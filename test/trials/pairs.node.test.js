@@ -11,7 +11,18 @@ import { JOBS } from './jobs.js';
 import { createOrigin, fetchFrom, listen } from './origin.js';
 import { plainOutcomes } from './plain-calls.js';
 
-const NAMES = Object.keys(PLUGINS);
+/** Each plugin, and each that takes a store once more, with one. */
+const PLAYERS = {};
+for (const [name, entry] of Object.entries(PLUGINS)) {
+  const player = (more) => ({
+    job: JOBS[name],
+    kind: entry.sets ?? name,
+    make: (settings, base) => make(entry, more ? { ...more(), ...settings } : settings, base),
+  });
+  PLAYERS[`${name}()`] = player();
+  if (entry.store) PLAYERS[`${name}({ store })`] = player(() => ({ store: entry.store() }));
+}
+const NAMES = Object.keys(PLAYERS);
 const server = await listen();
 afterAll(server.close);
 
@@ -44,13 +55,12 @@ const TRANSPORTS = {
 const opener = (transport, names) => (handler, settings) => {
   const origin = createOrigin(handler);
   const { base, adapter, completes } = transport(origin);
-  const plugins = names.map((name, index) => make(PLUGINS[name], !index && settings, base));
+  const plugins = names.map((name, index) => PLAYERS[name].make(!index && settings, base));
   const url = (path) => (completes ? path : base + path);
   return { api: createClient(plugins, { adapter }), url, seen: origin.seen };
 };
 
-const areRivals = (first, second) =>
-  first === second || (PLUGINS[first].sets && PLUGINS[first].sets === PLUGINS[second].sets);
+const areRivals = (first, second) => PLAYERS[first].kind === PLAYERS[second].kind;
 
 /** The plugins beside which `check` fails, each with its failure. */
 async function failures(others, check) {
@@ -58,6 +68,9 @@ async function failures(others, check) {
   for (const other of others) await check(other).catch((error) => (found[other] = `${error}`));
   return found;
 }
+
+// With a base, an adapter would have no URL to complete.
+const crowd = NAMES.filter((name) => !['baseUrl()', 'failover()'].includes(name));
 
 const expected = await plainOutcomes(opener(inProcess, []));
 
@@ -71,11 +84,16 @@ test('the plain calls end as they should with no plugin', () => {
   });
 });
 
-describe.each(NAMES)('%s()', (name) => {
+describe.each(NAMES)('%s', (name) => {
   test('does its job beside each other plugin', async () => {
     const others = NAMES.filter((other) => !areRivals(name, other));
-    const job = (other) => JOBS[name](opener(inProcess, [name, other]));
+    const job = (other) => PLAYERS[name].job(opener(inProcess, [name, other]));
     expect(await failures(others, job)).toEqual({});
+  });
+
+  test('does its job among all the others, on an adapter that completes the URL', () => {
+    const others = crowd.filter((other) => !areRivals(name, other));
+    return PLAYERS[name].job(opener(TRANSPORTS['kyAdapter with a prefix'], [name, ...others]));
   });
 
   test('and each other plugin change no plain call', async () => {
@@ -86,15 +104,7 @@ describe.each(NAMES)('%s()', (name) => {
 });
 
 describe.each(Object.entries(TRANSPORTS))('on %s', (_name, transport) => {
-  test.each(NAMES)('%s() does its job', (name) => JOBS[name](opener(transport, [name])));
-
-  // With baseUrl(), an adapter would have no URL to complete.
-  const crowd = NAMES.filter((name) => name !== 'baseUrl');
-
-  test.each(NAMES)('%s() does its job among all the others', (name) => {
-    const others = crowd.filter((other) => !areRivals(name, other));
-    return JOBS[name](opener(transport, [name, ...others]));
-  });
+  test.each(NAMES)('%s does its job', (name) => PLAYERS[name].job(opener(transport, [name])));
 
   test.each([...NAMES.map((name) => [name, [name]]), ['all together', crowd]])(
     'no plain call is changed by %s',
