@@ -3,11 +3,11 @@ import type { Client } from '../core/client-types.js';
 import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { defaults, mergeOptions } from '../plugins/request/defaults.js';
 import type { Endpoint } from './api-types.js';
+import { deferred, type Items } from './deferred.js';
 import { checkCall, checkEndpoint } from './diagnostics.js';
 import { defineFailures, type ErrorSchemas } from './failures.js';
 import { checkInput, isSchema, type Options, unsent } from './inputs.js';
 
-type Items = AsyncIterableIterator<unknown>;
 type ItemReader = (client: Client, url: string, options: Options) => Items;
 
 /** Checks one endpoint's definition, and gives what puts it on a client. */
@@ -33,17 +33,14 @@ export function defineEndpoint(name: string, endpoint: Endpoint) {
     entries.filter(([, value]) => !isSchema(value)),
   );
   const readItems = typeof stream === 'function' && (stream as ItemReader);
+  const unmerged = { body, stream: readItems ? undefined : stream, schema: response };
   const addFixed = !readItems && Object.keys(fixed).length > 0 && defaults(fixed);
 
   async function optionsFor(args: unknown[]): Promise<Options> {
     if (DIAGNOSTICS) checkCall(name, method, args);
     const given = { ...(args[0] as Options) };
     const options: Options = { ...given, method };
-    for (const [option, value] of Object.entries({
-      body,
-      stream: readItems ? undefined : stream,
-      schema: response,
-    })) {
+    for (const [option, value] of Object.entries(unmerged)) {
       if (value !== undefined && options[option] === undefined) options[option] = value;
     }
     for (const [option, input] of schemas) {
@@ -80,21 +77,4 @@ export function defineEndpoint(name: string, endpoint: Endpoint) {
 
     return Object.assign(readItems ? streamEndpoint : callEndpoint, { failedWith });
   };
-}
-
-/** Items from an iterator that is yet to be made. A generator could not be left while it waits. */
-function deferred(open: () => Promise<Items>, rethrow: (error: unknown) => Promise<never>): Items {
-  let opened: Promise<Items> | undefined;
-  const pass = (step: 'next' | 'return') => () => {
-    opened ??= open();
-    return opened
-      .then((items) => items[step]?.() as Promise<IteratorResult<unknown>>)
-      .catch(rethrow);
-  };
-  const items: Items = {
-    next: pass('next'),
-    return: pass('return'),
-    [Symbol.asyncIterator]: () => items,
-  };
-  return items;
 }

@@ -29,8 +29,12 @@ export async function run(args: string[]): Promise<number> {
     console.log(settings ? await carryOut(settings) : USAGE);
     return 0;
   } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-    console.error(visible(error.message));
+    // The stack, or the longest string, gives out before anything is written.
+    const isTooLarge = error instanceof RangeError;
+    if (!(error instanceof Failure || isTooLarge)) throw error;
+    console.error(
+      isTooLarge ? 'The document is too large, or nests too deeply.' : visible(error.message),
+    );
     return 1;
   }
 }

@@ -1,9 +1,11 @@
 // `npm run bench:openapi -- [generate] [types] [size] [requests]`: the command beside its peers, on
 // GitHub's and Stripe's documents. It takes some minutes, and CI does not run it.
+// `--tool hey` runs one column, and `--runs 1` takes no median.
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { parseArgs } from 'node:util';
 import { build } from 'vite';
 import { DOCUMENTS, FIXTURE, readDocument } from '../interop/openapi/documents.js';
 import { startPrism } from '../interop/openapi/prism.js';
@@ -14,7 +16,12 @@ import { OFFLINE_ENV } from '../support/programs.js';
 import { TOOLS } from './openapi-tools.js';
 import { printTable } from './table.js';
 
-const RUNS = 3;
+const { values: flags, positionals: jobs } = parseArgs({
+  options: { tool: { type: 'string', default: '' }, runs: { type: 'string', default: '3' } },
+  allowPositionals: true,
+});
+const RUNS = Number(flags.runs);
+const chosen = Object.keys(TOOLS).filter((name) => name.startsWith(flags.tool));
 
 const PRINT_MEMORY = `data:text/javascript,process.on('exit', () => console.error('rss', process.resourceUsage().maxRSS))`;
 
@@ -88,7 +95,8 @@ async function viteSize(root) {
 
 async function row(title, cell) {
   const cells = [title];
-  for (const tool of Object.values(TOOLS)) cells.push(await cell(tool));
+  for (const name of chosen) cells.push(await cell(TOOLS[name]));
+  console.error(cells.join(': '));
   return cells;
 }
 
@@ -146,11 +154,11 @@ const JOBS = {
 
 try {
   const rows = [];
-  for (const job of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(JOBS)) {
+  for (const job of jobs.length ? jobs : Object.keys(JOBS)) {
     if (!JOBS[job]) throw new Error(`No job ${job}: choose from ${Object.keys(JOBS).join(', ')}`);
     rows.push(...(await JOBS[job]()));
   }
-  printTable(['', ...Object.keys(TOOLS)], rows);
+  printTable(['', ...chosen], rows);
 } finally {
   rmSync(project, { recursive: true });
 }

@@ -28,7 +28,7 @@ test("qs reads back each of Stripe's requests intact", async () => {
 // Prism slows down with each path, so only the benchmark gives it all of them.
 test("Prism accepts GitHub's requests for every fourth path", async ({ onTestFinished }) => {
   const whole = readDocument('github');
-  const isChosen = ([path], index) => index % 4 === 0 || path === '/repos/{owner}/{repo}/issues';
+  const isChosen = ([path], index) => index % 4 === 0 || path === '/repos/{owner}/{repo}/pulls';
   const document = {
     ...whole,
     paths: Object.fromEntries(Object.entries(whole.paths).filter(isChosen)),
@@ -40,10 +40,11 @@ test("Prism accepts GitHub's requests for every fourth path", async ({ onTestFin
   expect(samples.length).toBeGreaterThan(280);
   expect(await prism.refused(send, samples)).toEqual({});
 
-  const empty = async (sample) => new Request(await send(sample), { body: '{}' });
-  const create = samples.filter(({ id }) => id === 'issues/create');
-  expect(await prism.refused(empty, create)).toEqual({
-    'issues/create': expect.stringContaining('title'),
+  // Prism does refuse what is wrong.
+  const wrong = async (sample) => new Request(await send(sample), { body: '{"title":[]}' });
+  const create = samples.filter(({ id }) => id === 'pulls/create');
+  expect(await prism.refused(wrong, create)).toEqual({
+    'pulls/create': expect.stringContaining('title'),
   });
 });
 

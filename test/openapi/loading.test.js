@@ -48,6 +48,18 @@ paths: { /a: { get: { responses: { 200: { content: { application/json: { schema:
     expect(client.read('out/index.d.ts').length).toBeLessThan(10_000);
   });
 
+  test('fields that extend a schema are written once, however deep the chain', async () => {
+    const level = (n) => ({ allOf: [ref(`L${n}`), record({ more: text })] });
+    const levels = Array.from({ length: 30 }, (_, n) => [
+      `L${n + 1}`,
+      record({ a: level(n), b: level(n) }),
+    ]);
+    const client = await generate(
+      documentOf({ a: ok(ref('L30')) }, { L0: record({ a: text }), ...Object.fromEntries(levels) }),
+    );
+    expect(client.read('out/index.d.ts').length).toBeLessThan(10_000);
+  });
+
   test('a $ref leaves the folder only with --allow, by whatever way', async () => {
     const files = { 'private/secret.json': { const: 'hunter2' } };
     const first = await attempt(referring('../private/secret.json'), {
@@ -149,6 +161,21 @@ describe.concurrent('a broken document gets a message with the place', () => {
     ],
     ['a $ref to an inherited member', [referring('#/constructor')], 'nothing at that place'],
     ['a $ref to text', [referring('#/info/title')], 'at info > title: expected a schema'],
+    [
+      'a $ref that YAML took for a comment',
+      ['openapi: 3.0.0\npaths:\n  /a:\n    $ref: #/b', yaml],
+      '/a: its $ref is empty',
+    ],
+    [
+      'nesting with no end',
+      [
+        JSON.stringify(within(ok('DEEP'))).replace(
+          '"DEEP"',
+          `${'{"items":'.repeat(20_000)}{}${'}'.repeat(20_000)}`,
+        ),
+      ],
+      'nests too deeply',
+    ],
     ['a missing file', [referring('gone.yaml')], 'gone.yaml does not exist'],
     ['a broken second file', [referring('b.yaml'), { files: { 'b.yaml': 'a: [' } }], 'b.yaml:1:5'],
     [

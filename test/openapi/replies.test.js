@@ -24,6 +24,7 @@ beforeAll(async () => {
         default: json(text),
       },
     },
+    moved: { responses: { 302: {}, default: Problem } },
     remove: { responses: { 204: {} } },
     either: {
       responses: {
@@ -143,6 +144,7 @@ test('results, items and errors have their types', async () => {
   const code = `
     is<{ id: string } | undefined>()(await api.pay());
     is<void>()(await api.remove());
+    is<unknown>()(await api.moved());
     is<Blob>()(await api.report());
     is<string>()(await api.feed());
     for await (const { data } of api.ticks({ reconnect: 2 })) is<{ n: number }>()(data);

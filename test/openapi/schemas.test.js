@@ -39,6 +39,11 @@ const CASES = {
   ],
   'a list is no object': [record({ 'id?': integer }), [{}], [[], 'a']],
   'a new enum value passes': [{ type: 'string', enum: ['a', 'b'] }, ['a', 'new'], [1, null]],
+  'a list of consts is an enum': [
+    { ...text, oneOf: [{ const: 'a' }, { const: 'b' }] },
+    ['new'],
+    [1],
+  ],
   'a const is exact': [{ const: 'a' }, ['a'], ['b']],
   'a date stays text': [
     { type: 'string', format: 'date-time' },

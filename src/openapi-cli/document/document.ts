@@ -36,6 +36,7 @@ export class Document {
       passed.add(at.value);
       at = this.resolve(at.get('$ref'));
     }
+    if (at.get('$ref').value === null) at.fail('its $ref is empty: in YAML, put a # in quotes');
     return at;
   }
 

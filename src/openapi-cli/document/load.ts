@@ -27,7 +27,8 @@ export async function loadDocument(location: string, allowed: string[]): Promise
     const { links, labelled } = scan(file, aliased);
     for (const schema of labelled) {
       const base = fileOf(baseOf(schema));
-      if (schema.has('$id') && !labels.has(base)) labels.set(base, schema);
+      // An `$id` that is only a fragment names no resource of its own.
+      if (schema.has('$id') && !labels.has(base) && !files.has(base)) labels.set(base, schema);
       if (schema.has('$anchor')) labels.set(`${base}#${schema.get('$anchor').value}`, schema);
     }
     for (const { text, at } of links) {

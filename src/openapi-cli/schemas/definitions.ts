@@ -47,8 +47,12 @@ export class Definitions {
     return definition;
   }
 
-  /** Whether a YAML alias repeats this schema. Written out at each place, it might never end. */
-  isShared(at: Cursor): boolean {
+  /** Whether a schema that is written in place would be repeated, and so might grow without end. */
+  needsName(at: Cursor): boolean {
+    return this.#isAliased(at) || (isMember(at) && copiesFields(at));
+  }
+
+  #isAliased(at: Cursor): boolean {
     const { aliased } = this.#document;
     if (!aliased.size || !isRecord(at.value)) return false;
     return NESTING_KEYWORDS.some(
@@ -75,4 +79,19 @@ function nameFromPlace(at: Cursor): string {
   const steps = at.keys.filter((key) => !IDLE_STEP.test(key));
   const isNamed = /^(schemas|definitions|\$defs)$/.test(at.parent?.key ?? '');
   return isNamed ? at.key : steps.slice(-3).join(' ') || file;
+}
+
+/** Whether this is the schema of a field, or of the items of a list. */
+function isMember({ key, parent }: Cursor): boolean {
+  return parent?.key === 'properties' || key === 'items' || key === 'additionalProperties';
+}
+
+/** Whether a schema is merged from a named one and more. */
+function copiesFields(at: Cursor): boolean {
+  const parts = [at, ...at.get('allOf').items()];
+  const references = parts.filter(isReference).length;
+  const additions = parts.filter(
+    (part) => part.has('properties') || Array.isArray(part.get('required').value),
+  );
+  return references > 0 && references + additions.length > 1;
 }

@@ -50,7 +50,7 @@ export class SchemaReader {
 
   /** The shape of a schema. The definitions that it refers to may not have been read yet. */
   read(at: Cursor): Shape {
-    return this.#definitions.isShared(at) ? this.#referTo(at) : this.#readInPlace(at);
+    return this.#definitions.needsName(at) ? this.#referTo(at) : this.#readInPlace(at);
   }
 
   /** A schema, then those that it merely wraps or refers to. Any of them may hold its description. */
@@ -142,7 +142,8 @@ export class SchemaReader {
     const unions = lists.map((list) => {
       const members = list.map((variant) => this.read(variant));
       // A variant that states no type, such as `{ format: date }`, has the type beside the list.
-      return members.includes(UNKNOWN) ? UNKNOWN : unionOf(members, discriminator);
+      if (members.includes(UNKNOWN)) return UNKNOWN;
+      return asEnum(members) ?? unionOf(members, discriminator);
     });
     return unions.reduce((all, union) => this.#both(all, union, at), own);
   }
@@ -170,4 +171,11 @@ export class SchemaReader {
 /** Whether an `allOf` does more than put a description on a reference. */
 function addsFields(at: Cursor): boolean {
   return [at, ...at.get('allOf').items()].some((part) => part.has('properties'));
+}
+
+/** A list of `const`s is how a document gives each value of an enum its own description. */
+function asEnum(members: Shape[]): Shape | undefined {
+  if (members.length < 2 || !members.every((member) => member.kind === 'enum')) return undefined;
+  const values = new Set(members.flatMap((member) => member.values));
+  return { kind: 'enum', values: [...values], open: true };
 }
