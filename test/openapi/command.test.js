@@ -83,6 +83,10 @@ describe.concurrent('the report', () => {
     ],
     [{ type: 'apiKey', in: 'query', name: 'key' }, { url: '/v2/pets/1?key=YOUR_API_KEY' }],
     [{ type: 'apiKey', in: 'cookie', name: 'sid' }, { headers: { cookie: 'sid=YOUR_API_KEY' } }],
+    [
+      { type: 'oauth2', flows: { clientCredentials: { tokenUrl: 'token' } } },
+      { headers: { authorization: 'Bearer granted' } },
+    ],
   ])('ends in a first call that runs as printed, with %j', async ([auth, expected]) => {
     const token = { json: { access_token: 'granted', token_type: 'bearer' } };
     const server = await serve({ '/v2/token': token, '*': { json: 'Rex' } });
