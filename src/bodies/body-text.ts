@@ -31,6 +31,7 @@ export function bodyText(
 /** The error for bytes that are no text. Runtimes differ in the content codings that they undo. */
 export function undecodable(response: HttpResponse, what: string): DecodeError {
   const coding = response.headers.get('content-encoding');
-  const cure = /^(gzip|br|null)$/.test(`${coding}`) ? 'set charset' : `it may still be ${coding}`;
+  const forCharset = globalThis.TextDecoder ? 'set charset' : 'this host lacks TextDecoder';
+  const cure = /^(gzip|br|null)$/.test(`${coding}`) ? forCharset : `it may still be ${coding}`;
   return new DecodeError(response, `${what} fits no known encoding: ${cure}`);
 }

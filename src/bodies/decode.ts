@@ -45,6 +45,10 @@ export async function decodeReply(
   const { ok, body } = response;
   if (response.data !== body || responseType === 'bytes' || (ok && stream)) return response;
   const contentType = response.headers.get('content-type');
+  // Outside the `try`, so that a host with no Blob of bytes, as React Native, can say so.
+  if (responseType === 'blob' && ok) {
+    return { ...response, data: new Blob([body], { type: contentType ?? '' }) };
+  }
   const type = mediaType(contentType);
   const asJson = responseType === 'json';
   const format = formats.find(({ option, takes, decode }) =>
@@ -54,7 +58,6 @@ export async function decodeReply(
   let data: unknown = body;
   try {
     if (responseType === 'text') data = bodyText(response, charset);
-    else if (responseType === 'blob' && ok) data = new Blob([body], { type: contentType ?? '' });
     else if (!body.length) data = undefined;
     else if (format || asJson) data = (format?.decode || decodeJson)(response, charset);
     // Most decoders answer at once, and to wait would cost each call time.

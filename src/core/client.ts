@@ -73,9 +73,11 @@ export function createClient(list: PluginList = [], settings: ClientSettings = {
         watch: undefined,
       } as HttpRequest);
       if (DIAGNOSTICS) checkResponse(response);
-      return options.stream && !isStream(response.body)
-        ? replaceBody(response, new Response(response.body).body)
-        : response;
+      if (!options.stream || isStream(response.body)) return response;
+      // The `Response` of React Native and of whatwg-fetch has no `body`.
+      const stream = new Response(response.body).body;
+      if (!stream) throw new TypeError("Cannot stream: this host's fetch lacks ReadableStream");
+      return replaceBody(response, stream);
     } catch (error) {
       // An error made in a timer or a callback has no frame of the caller. One made here does.
       if (error instanceof ToroidError) error.stack += `${new Error().stack}`.replace(/^Error/, '');

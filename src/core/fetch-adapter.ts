@@ -65,7 +65,8 @@ export function checkSendable(url: string, init: RequestInit, allowRelative?: bo
       signal: null,
       body: isStream(init.body) ? new ReadableStream() : null,
     });
-    if (!/^http/.test(probe.url)) problem = 'not an HTTP URL';
+    // whatwg-fetch leaves a relative URL as it is.
+    if (/^(?!http)[^/?]*:/.test(probe.url)) problem = 'not an HTTP URL';
     // Bun turns a method that it does not know into GET.
     if (probe.method !== init.method) problem = 'unsupported method';
     // Firefox turns a stream into the text "[object ReadableStream]", and labels it as text.

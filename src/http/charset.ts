@@ -12,6 +12,7 @@ export function decodeAs(bytes: Uint8Array, charset: string): string | undefined
   try {
     // `TextDecoder` would read ASCII as windows-1252, which takes any bytes and garbles UTF-8.
     if (charset === 'utf-8' || /ascii$/i.test(charset)) {
+      if (!globalThis.TextDecoder) return decodeByEscapes(bytes);
       // Deno decodes much faster without `fatal`, which only a replacement character calls for.
       utf8 ??= new TextDecoder();
       const text = utf8.decode(bytes);
@@ -26,4 +27,13 @@ export function decodeAs(bytes: Uint8Array, charset: string): string | undefined
   } catch {
     return undefined;
   }
+}
+
+/** UTF-8 for hosts with no `TextDecoder`, such as older Hermes and jsdom. It throws on other bytes. */
+function decodeByEscapes(bytes: Uint8Array): string {
+  const escaped = bytes.reduce(
+    (text, byte) => text + (byte < 16 ? '%0' : '%') + byte.toString(16),
+    '',
+  );
+  return decodeURIComponent(escaped).replace(/^\uFEFF/, '');
 }

@@ -43,6 +43,8 @@ beforeAll(async () => {
 
 test.each([
   ['in its default set-up', 'node.test.js'],
+  ['under jsdom with whatwg-fetch', 'whatwg-fetch.test.js'],
+  ['under jsdom with xhrAdapter alone', 'xhr.test.js'],
   ["with the manual's fake timers", 'timers.test.js'],
 ])('calls work in Jest %s', (_how, file) => {
   const { status, message } = results.find(({ name }) => basename(name) === file);

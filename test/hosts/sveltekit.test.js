@@ -52,6 +52,16 @@ test('a failure of its fetch is a NetworkError', async () => {
   expect((await callAs('Ada', { url })).error).toBe('NetworkError');
 });
 
+test("no visitor gets another's reply from the cache", async () => {
+  const { url } = await serve(
+    ['Ada', 'Grace'].map((json) => ({ json, headers: { 'cache-control': 'max-age=600' } })),
+  );
+  for (const name of ['Ada', 'Grace']) {
+    expect((await callAs(name, { url: '/api/me' })).data.name).toBe(name);
+    expect((await callAs(name, { url })).data).toBe(name);
+  }
+});
+
 test("no visitor joins another's call", async () => {
   const server = await serve([{ hang: true }, { json: 'Grace' }]);
   const first = callAs('Ada', { url: server.url, timeout: 3000 });
