@@ -1,12 +1,13 @@
 import {
   circuitBreaker,
   createClient,
+  createResponse,
   dedupe,
-  fetchAdapter,
   hedge,
   logger,
   methodOverride,
   multipart,
+  NetworkError,
   rateLimit,
   retryBudget,
   standard,
@@ -25,16 +26,20 @@ const KEY = { 'idempotency-key': '1' };
 /** A client whose exchanges take each `[ms, status]` in turn, and answer with their own number. */
 function timed(plugins, ...plan) {
   const sent = [];
-  const adapter = fetchAdapter((_url, init) => {
+  // No native Response, whose body a browser reads off the fake clock.
+  const adapter = (request) => {
     const [ms, status = 200] = plan[Math.min(sent.length, plan.length - 1)];
-    const number = sent.push(init);
-    const headers = { 'cache-control': 'max-age=60' };
+    const body = `${sent.push(request)}`;
+    const headers = { 'cache-control': 'max-age=60', 'content-type': 'application/json' };
     return new Promise((resolve, reject) => {
-      init.signal.addEventListener('abort', () => reject(init.signal.reason));
-      const cut = () => reject(new TypeError('cut'));
-      setTimeout(() => (status ? resolve(Response.json(number, { status, headers })) : cut()), ms);
+      request.signal.addEventListener('abort', () => reject(request.signal.reason));
+      const cut = () => reject(new NetworkError(request, 'cut'));
+      setTimeout(
+        () => (status ? resolve(createResponse(request, { status, headers, body })) : cut()),
+        ms,
+      );
     });
-  });
+  };
   return { client: createClient([standard({ retry: false }), plugins], { adapter }), sent };
 }
 
@@ -102,15 +107,8 @@ describe('on a clock', () => {
     ['a PATCH', () => ({ method: 'PATCH' })],
     ['a Digest answer', () => ({ headers: { authorization: 'Digest nc=00000001' } })],
     ['a call that says so', () => ({ hedge: false })],
-    ...(['firefox', 'webkit'].includes(runtime)
-      ? []
-      : [
-          ['a stream', () => ({ method: 'PUT', body: streamOf('a') })],
-          [
-            'a streamed part',
-            () => ({ method: 'POST', headers: KEY, multipart: { a: streamOf('a') } }),
-          ],
-        ]),
+    ['a stream', () => ({ method: 'PUT', body: streamOf('a') })],
+    ['a streamed part', () => ({ method: 'POST', headers: KEY, multipart: { a: streamOf('a') } })],
   ])('%s is sent once', async (_name, options) => {
     const { client, sent } = timed([after, multipart()], [500], [10]);
     expect([await within(500, client.request(URL, options())), sent.length]).toEqual([1, 1]);
@@ -121,7 +119,7 @@ describe('on a clock', () => {
     const { controller, signal, listeners } = countingSignal();
     setTimeout(() => controller.abort('enough'), ms);
     expect(await within(200, client.get(URL, { signal }))).toBe('enough');
-    expect(sent.map((init) => init.signal.aborted)).toEqual(ms < 50 ? [true] : [true, true]);
+    expect(sent.map((request) => request.signal.aborted)).toEqual(ms < 50 ? [true] : [true, true]);
     expect(listeners.size).toBe(0);
   });
 
