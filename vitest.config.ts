@@ -53,6 +53,8 @@ function onProductionBuild() {
 function inBrowser(name: 'chromium' | 'firefox' | 'webkit', provider: BrowserProviderOption) {
   const instances = [{ browser: name, name }];
   return behaviour(name, ['browser'], {
+    // An import that cannot be resolved ends vite's scan, and a package found late reloads the page.
+    optimizeDeps: { exclude: ['cloudflare:workers'] },
     test: {
       api: { host: '127.0.0.1' },
       isolate: true,
