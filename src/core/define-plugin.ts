@@ -18,7 +18,9 @@ const PLACES = {
   pathParams: order.pathParams,
   query: order.query,
   headers: order.headers,
+  retryBudget: order.retry - 0.5,
   retry: order.retry,
+  failover: order.auth - 0.5,
   basicAuth: order.auth,
   bearerAuth: order.auth,
   oauth2: order.auth,
@@ -35,6 +37,7 @@ const PLACES = {
   cookies: order.cookies,
   dedupe: order.dedupe,
   cache: order.cache,
+  hedge: order.cache + 0.5,
   circuitBreaker: order.circuitBreaker,
   rateLimit: order.rateLimit,
   progress: order.progress,
@@ -102,8 +105,8 @@ function placeOf(name: string): number | undefined {
   return Object.hasOwn(PLACES, name) ? PLACES[name as BuiltIn] : undefined;
 }
 
-/** A quarter of a place, so that what is after one built-in stays ahead of what is before the next. */
-const STEP = 0.25;
+/** So small that what is after one built-in stays ahead of what is before the next. */
+const STEP = 0.125;
 
 function positionOf(stage: NonNullable<PluginDefinition['stage']>): number | undefined {
   if (typeof stage === 'string') return Object.hasOwn(STAGES, stage) ? STAGES[stage] : undefined;

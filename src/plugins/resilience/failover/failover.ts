@@ -25,7 +25,7 @@ export function failover(given: readonly (string | URL)[], settings?: unknown): 
 
   return [
     // Outside the plugins that add credentials, which then see each base as the caller's own.
-    definePlugin({ name: 'failover', stage: { before: 'bearerAuth' } }, async (request, next) => {
+    definePlugin({ name: 'failover' }, async (request, next) => {
       const urls = urlsUnder(bases, request.url);
       let kept: Outcome | undefined;
       for (const [index, url] of urls.entries()) {

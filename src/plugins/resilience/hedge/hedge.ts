@@ -34,23 +34,20 @@ export function hedge(settings: HedgeSettings = {}): Plugin<HedgeOptions>[] {
   return [
     // Inside dedupe and the cache, which would make one of the two. Outside the breaker and the
     // limiter, which must have their say on both.
-    definePlugin<HedgeOptions>(
-      { name: 'hedge', options: ['hedge'], stage: { after: 'cache' } },
-      (request, next) => {
-        const given = request.options.hedge ?? after;
-        if (given !== undefined) checkLimit('hedge', given);
-        if (given === false || !maySendTwice(request)) return next(request);
-        const origin = originOf(request.url);
-        return race(request, {
-          after: given ?? times.slowAfter(origin),
-          send(exchange, leave) {
-            const options = { ...exchange.options, [onLeave]: leave };
-            return next({ ...exchange, options });
-          },
-          onReply: (ms) => times.add(origin, ms),
-        });
-      },
-    ),
+    definePlugin<HedgeOptions>({ name: 'hedge', options: ['hedge'] }, (request, next) => {
+      const given = request.options.hedge ?? after;
+      if (given !== undefined) checkLimit('hedge', given);
+      if (given === false || !maySendTwice(request)) return next(request);
+      const origin = originOf(request.url);
+      return race(request, {
+        after: given ?? times.slowAfter(origin),
+        send(exchange, leave) {
+          const options = { ...exchange.options, [onLeave]: leave };
+          return next({ ...exchange, options });
+        },
+        onReply: (ms) => times.add(origin, ms),
+      });
+    }),
     // Time in a rate limiter's queue is not the server's, and a hedge would only make that longer.
     definePlugin<{ [onLeave]?: () => void }>(
       { name: 'hedgeClock', stage: { after: 'rateLimit' } },

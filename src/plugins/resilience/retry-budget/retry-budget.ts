@@ -74,7 +74,7 @@ export function retryBudget(settings: RetryBudgetSettings = {}): Plugin[] {
 
   // Around whatever retries, and inside whatever hedges: it need not know either.
   return [
-    definePlugin({ name: 'retryBudget', stage: { before: 'retry' } }, countCall),
+    definePlugin({ name: 'retryBudget' }, countCall),
     definePlugin({ name: 'retryBudgetAttempts', stage: { after: 'retry' } }, forCall(payForRetry)),
     definePlugin(
       { name: 'retryBudgetHedges', stage: { before: 'circuitBreaker' } },
