@@ -4,7 +4,7 @@ import { mockAdapter } from 'toroid/testing';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { gate } from '../../support/handler-client.js';
 import { failure, streamOf } from '../../support/helpers.js';
-import { inPage } from '../../support/runtime.js';
+import { inPage, production } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
 
 afterEach(() => vi.useRealTimers());
@@ -277,4 +277,28 @@ describe('failures', () => {
   test.each(['localhost:1', '127.0.0.2', '[::1]'])('plain HTTP is taken for %s', (host) => {
     expect(() => oauth2({ ...service, tokenUrl: `http://${host}/token` })).not.toThrow();
   });
+});
+
+test.each([{ token_type: undefined }, { scope: ['read', 'write'] }])(
+  'a token is taken from a reply that bends the standard: %o',
+  async (more) => {
+    const { api, sent } = setUp(service, (number) => granted(number, more));
+    await api.get('/');
+    expect(sent).toEqual(['a1']);
+  },
+);
+
+test.each([
+  { resource: ['a', 'b'], audience: undefined },
+  new URLSearchParams('resource=a&resource=b'),
+])('params are written as a form is: %o', async (params) => {
+  const { api, adapter } = setUp({ ...service, params });
+  await api.get('/');
+  expect(adapter.calls[0].body).toBe('resource=a&resource=b&grant_type=client_credentials');
+});
+
+test.skipIf(production)('another grant_type in params is refused, not replaced', () => {
+  const asking = (grant_type) => () => oauth2({ ...service, params: { grant_type } });
+  expect(asking('password')).toThrow('sets grant_type itself');
+  expect(asking('client_credentials')).not.toThrow();
 });

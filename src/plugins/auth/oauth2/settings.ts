@@ -2,6 +2,7 @@ import { DIAGNOSTICS } from '../../../core/diagnostics.js';
 import { checkChoice, checkNumber, warnOfSettings } from '../../../core/settings.js';
 import type { Adapter } from '../../../core/types.js';
 import { httpUrl } from '../../../http/redirect.js';
+import { toRecord } from '../../../http/url-encoding.js';
 
 /** What `onTokens` gets. Spread into the settings of `oauth2()`, it resumes the session. */
 export interface OAuthTokens {
@@ -21,8 +22,8 @@ export interface OAuth2Settings {
   /** Where the secret goes: in an `Authorization` header, or in the body. Default: `'basic'`. */
   clientAuth?: 'basic' | 'post' | undefined;
   scope?: string | readonly string[] | undefined;
-  /** More fields for each token request, such as `audience` or `resource`. */
-  params?: Record<string, string> | undefined;
+  /** More fields for each token request, such as `audience` or `resource`. A list repeats its name. */
+  params?: Record<string, string | readonly string[] | undefined> | undefined;
   /** A user's session. Without it, the client acts for itself (client credentials). */
   refreshToken?: string | undefined;
   /** A token to start with. */
@@ -56,6 +57,10 @@ export function checkSettings(settings: OAuth2Settings): void {
       adapter: 'function',
     });
     checkChoice('clientAuth', settings?.clientAuth, ['basic', 'post']);
+    const grant = settings?.refreshToken ? 'refresh_token' : 'client_credentials';
+    if ((toRecord(settings?.params).grant_type ?? grant) !== grant) {
+      throw new TypeError('oauth2() sets grant_type itself: for another grant, use bearerAuth()');
+    }
   }
   const url = settings?.tokenUrl ? httpUrl(`${settings.tokenUrl}`) : undefined;
   if (!url || (url.protocol === 'http:' && !LOOPBACK.test(url.hostname))) {
@@ -64,8 +69,8 @@ export function checkSettings(settings: OAuth2Settings): void {
     );
   }
   // A session whose token has gone missing must not go on with the rights of the client itself.
-  const grant = 'refreshToken' in settings ? 'refreshToken' : 'clientSecret';
-  for (const name of ['clientId', grant] as const) {
+  const proof = 'refreshToken' in settings ? 'refreshToken' : 'clientSecret';
+  for (const name of ['clientId', proof] as const) {
     if (typeof settings[name] !== 'string' || !settings[name]) {
       const other = name === 'clientSecret' ? ', or a refreshToken' : '';
       throw new TypeError(`oauth2() needs a ${name}, as text${other}`);

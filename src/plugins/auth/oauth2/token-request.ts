@@ -7,6 +7,7 @@ import { withTimeLimit } from '../../../core/time-limit.js';
 import type { Adapter, HttpRequest, HttpResponse } from '../../../core/types.js';
 import { watchBody } from '../../../core/watch-body.js';
 import { originOf } from '../../../http/url.js';
+import { encodeFields, mergeFields } from '../../../http/url-encoding.js';
 import { OAuthError } from './oauth-error.js';
 import type { OAuth2Settings } from './settings.js';
 
@@ -48,16 +49,16 @@ export async function requestToken(
   let reply!: HttpResponse;
   const send = settings.adapter ?? adapterOf(call);
   const scopes = [scope ?? []].flat().join(' ');
+  const own = {
+    ...(scopes && { scope: scopes }),
+    ...(refreshToken && { refresh_token: refreshToken }),
+  };
   await oauth.genericTokenEndpointRequest(
     server,
     client,
     clientSecret ? withSecret(clientSecret) : oauth.None(),
     refreshToken ? 'refresh_token' : 'client_credentials',
-    {
-      ...params,
-      ...(scopes && { scope: scopes }),
-      ...(refreshToken && { refresh_token: refreshToken }),
-    },
+    new URLSearchParams(encodeFields(mergeFields(params, own))),
     {
       // The settings have been checked: plain HTTP is to loopback.
       [oauth.allowInsecureRequests]: true,
@@ -74,8 +75,7 @@ export async function requestToken(
     },
   );
 
-  // An ID token is not used, and could not be validated without the issuer's name.
-  const { id_token, ...fields } = fieldsOf(reply);
+  const fields = fieldsOf(reply);
   const rotated = reply.ok && typeof fields.refresh_token === 'string' && fields.refresh_token;
   return {
     refreshToken: rotated || undefined,
@@ -86,8 +86,11 @@ export async function requestToken(
         const code = codeOf(fields, [clientSecret, refreshToken]);
         throw new OAuthError(request, status, code ?? `status ${status}`, code);
       }
+      // Only what is used is checked. Servers leave the type out, and send `scope` as a list.
+      const { access_token, expires_in, token_type = 'bearer' } = fields;
+      const used = JSON.stringify({ access_token, expires_in, token_type });
       const tokens = await oauth
-        .processGenericTokenEndpointResponse(server, client, new Response(JSON.stringify(fields)))
+        .processGenericTokenEndpointResponse(server, client, new Response(used))
         // Its error's cause holds the tokens.
         .catch(({ message }: Error) => Promise.reject(new OAuthError(request, status, message)));
       if (tokens.token_type === 'bearer') return tokens;
