@@ -3,12 +3,14 @@ import * as order from '../../core/order.js';
 import { place } from '../../core/placement.js';
 import { warnOfSettings } from '../../core/settings.js';
 import { unlessAborted } from '../../core/signals.js';
-import type { HttpRequest, HttpResponse, Plugin } from '../../core/types.js';
+import type { HttpRequest, Plugin } from '../../core/types.js';
+import { watchBody } from '../../core/watch-body.js';
 import { wholeUrls } from '../../credentials/whole-urls.js';
 import { addHeader, namesHeader } from '../../http/headers.js';
 import { parseUrl } from '../../http/parse-url.js';
 import { sentUrl } from '../../http/redirect.js';
 import { originOf } from '../../http/url.js';
+import { discard } from '../../util/streams.js';
 
 /** The part of tough-cookie's `CookieJar` that `cookies()` uses. Either method may be async. */
 export interface CookieJar {
@@ -50,10 +52,23 @@ export function cookies(jar: CookieJar, settings?: unknown): Plugin {
       addHeader(headers, 'cookie', pairs.join('; ') || undefined);
     }
 
-    const response = await next({ ...request, headers });
+    // A reply whose body fails has set its cookies all the same, and may have ended the old session.
+    let head: Response | undefined;
+    const noteHead = (_loaded: number, reply: Response) => {
+      head = reply;
+    };
+    const response = await next(watchBody({ ...request, headers }, noteHead, Infinity)).catch(
+      async (error) => {
+        if (head) await unlessAborted(store(jar, head.headers, head.url || request.url), signal);
+        throw error;
+      },
+    );
     urls.learn(request, next, response);
     if (!crossOrigin) callerOrigins.set(options, originOf(sentUrl(response)));
-    await store(jar, response);
+    await unlessAborted(store(jar, response.headers, response.url), signal).catch((reason) => {
+      discard(response.body);
+      throw reason;
+    });
     return response;
   });
 }
@@ -87,7 +102,7 @@ async function cookiesForPath(jar: CookieJar, path: string): Promise<string[]> {
   }
 }
 
-async function store(jar: CookieJar, { headers, url }: HttpResponse): Promise<void> {
+async function store(jar: CookieJar, headers: Headers, url: string): Promise<void> {
   // React Native has no `getSetCookie`.
   for (const cookie of headers.getSetCookie?.() ?? []) {
     try {

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { handlerClient, redirectTo } from '../../support/handler-client.js';
 import { failure } from '../../support/helpers.js';
 import { inPage } from '../../support/runtime.js';
-import { serve } from '../../support/server.js';
+import { cutShort, serve } from '../../support/server.js';
 
 const cookiesOf = (requests) => requests.map(({ headers }) => headers.cookie);
 
@@ -110,4 +110,25 @@ describe.skipIf(inPage)('against a server', () => {
     await client(digestAuth({ username: 'a', password: 'b' })).get(server.url);
     expect(cookiesOf(await server.requests())).toEqual([undefined, 'node=7']);
   });
+});
+
+test.skipIf(inPage).each([
+  ['is cut', cutShort('part', { 'set-cookie': 'id=new' }), 'NetworkError'],
+  ['is too large', { headers: { 'set-cookie': 'id=new' }, body: 'x'.repeat(99) }, 'SizeLimitError'],
+])('a reply whose body %s still sets its cookies', async (_, reply, name) => {
+  const server = await serve([reply, {}]);
+  const jar = await jarWith(['id=old', `${server.url}/a`]);
+  const base = standard({ baseUrl: server.url, retry: false, sizeLimit: 50 });
+  const api = createClient([base, cookies(jar)]);
+  expect((await failure(api.get('/a'))).name).toBe(name);
+  await api.get('/a');
+  expect(cookiesOf(await server.requests())).toEqual(['id=old', 'id=new']);
+});
+
+test.skipIf(inPage)('an abort ends the wait for a jar that is slow to store', async () => {
+  const server = await serve({ headers: { 'set-cookie': 'a=1' } });
+  const controller = new AbortController();
+  const setCookie = () => new Promise(() => controller.abort('enough'));
+  const api = createClient([cookies({ getCookieString: () => '', setCookie })]);
+  expect(await failure(api.get(server.url, { signal: controller.signal }))).toBe('enough');
 });
