@@ -78,6 +78,8 @@ async function callKy(
     Object.assign(options, { retry: 0, timeout: false, totalTimeout: false });
     options.throwHttpErrors = false;
     if (request.crossOrigin) delete options.searchParams;
+    // ky would send the instance's `json` in place of the call's body, or on to another origin.
+    if (request.body != null || request.crossOrigin) delete options.json;
     const send = (request.options.fetch as Options['fetch']) ?? options.fetch ?? fetch;
     // Only here can a network failure be told from a hook's error on every runtime.
     options.fetch = async (input, extras) => {

@@ -126,3 +126,11 @@ test.runIf(real)('a Response with no body property is read whole', async () => {
 test.skipIf(production)('anything but an instance is refused at once', () => {
   expect(() => kyAdapter({ prefix: '/api' })).toThrow(/instance must be a function/);
 });
+
+test("the call's body is sent in place of the instance's json", async () => {
+  const server = await serve();
+  const api = clientOn({ json: { from: 'ky' } });
+  await api.post(server.url, { json: { from: 'call' } });
+  await api.post(server.url, { body: 'text' });
+  expect((await server.requests()).map(({ text }) => text)).toEqual(['{"from":"call"}', 'text']);
+});
