@@ -54,6 +54,11 @@ function sentRequest(request: HttpRequest, response: HttpResponse | undefined): 
   return response?.request && lastRequest(response.request) === last ? response.request : last;
 }
 
+/** Whether a call has asked that its query, headers and bodies be kept out of every report. */
+export function isConcealed({ options }: HttpRequest): boolean {
+  return !!(options as { conceal?: unknown }).conceal;
+}
+
 /** What a user's callback returns, or `undefined` if it throws or returns a promise. */
 export function quietly<Value>(callback: () => Value): Value | undefined {
   try {

@@ -108,7 +108,8 @@ export function redactor(isSecret: (name: string) => boolean = isRedactedName): 
     return after(lines, /(?<![\w.%[\]-])([\w.%[\]-]+)=["']?/g, (_, from) => {
       const quote = lines[from - 1] as string;
       if (quote !== '=') return lines.indexOf(quote, from);
-      const ending = /[\s&"<]|$/g;
+      // `>;` ends a URL in a `Link` header.
+      const ending = /[\s&"<]|>;|$/g;
       ending.lastIndex = from;
       return (ending.exec(lines) as RegExpExecArray).index;
     });

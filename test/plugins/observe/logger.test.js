@@ -309,3 +309,10 @@ describe('secrets', () => {
     expect(printed(records)).not.toContain(SECRET);
   });
 });
+
+test('a secret in a Link is hidden, and the rest of the header stays', async () => {
+  const headers = { link: `<${URL}?key=${SECRET}>; rel="next"` };
+  const { api, records } = logging({ debug: true }, () => new Response(null, { headers }));
+  await api.get(URL);
+  expect(records[0].response.headers.link).toBe(`<${URL}?key=REDACTED>; rel="next"`);
+});

@@ -374,3 +374,12 @@ test.each([1, 2])(
     expect(records).toMatchObject([{ level: 'info', status: 200, attempts: winner }]);
   },
 );
+
+test("conceal keeps a call's query, and a validator's words, out of its spans", async () => {
+  const { api, server, spans } = await traced({ json: 'ada@a.test' }, logger({ log() {} }));
+  await failure(api.get('/a', { query: { mail: 'ada' }, schema: v.number(), conceal: true }));
+  const both = [...spans(), ...spans(SpanKind.INTERNAL)];
+  expect(both.map(({ attributes, status }) => [attributes['url.full'], status.message])).toEqual(
+    Array(2).fill([`${server.url}/a`, 'concealed']),
+  );
+});

@@ -6,6 +6,7 @@ import type { Plugin } from '../../../core/types.js';
 import { warn } from '../../../core/warn.js';
 import {
   checkMetadata,
+  isConcealed,
   type Metadata,
   metadataFor,
   observe,
@@ -36,7 +37,7 @@ export interface LoggerSettings {
 }
 
 export interface LoggerOptions {
-  /** Leaves this call's query, headers and bodies out of the log. */
+  /** Leaves this call's query, headers and bodies out of the log, and out of spans. */
   conceal?: boolean | undefined;
 }
 
@@ -60,7 +61,7 @@ export function logger(settings: LoggerSettings = {}): Plugin<LoggerOptions> {
     }
     return observe(request, next, (outcome) => {
       // A plugin further in may have asked for it too.
-      const conceal = request.options.conceal || (outcome.request.options as LoggerOptions).conceal;
+      const conceal = isConcealed(request) || isConcealed(outcome.request);
       const record = logRecord(outcome, redactor(isSecret), { debug, conceal });
       if (metadata) record.metadata = metadataFor(metadata, outcome.request);
       const chosen = typeof level === 'function' ? quietly(() => level(record)) : level;

@@ -4,7 +4,7 @@ import type { HttpRequest } from '../../../core/types.js';
 import { parseUrl } from '../../../http/parse-url.js';
 import { sentUrl } from '../../../http/redirect.js';
 import { joinUrl, splitUrl, withoutSecrets } from '../../../http/url.js';
-import type { Outcome } from '../../../reporting/outcome.js';
+import { isConcealed, type Outcome } from '../../../reporting/outcome.js';
 import { printableError } from '../../../reporting/printable-error.js';
 import { oneLine, redactor } from '../../../reporting/redact.js';
 
@@ -50,7 +50,8 @@ export function labelRequest(request: HttpRequest, knownMethods: readonly string
     route['server.address'] = url.hostname.replace(/^\[|\]$/g, '');
     route['server.port'] = Number(url.port) || (url.protocol === 'https:' ? 443 : 80);
   }
-  detail['url.full'] = oneLine(redactor().url(url?.href ?? request.url));
+  const full = url?.href ?? request.url;
+  detail['url.full'] = oneLine(isConcealed(request) ? withoutSecrets(full) : redactor().url(full));
   return { name: `${known ? method : 'HTTP'} ${template}`.trim(), route, detail };
 }
 
@@ -76,6 +77,6 @@ export function labelFailure(outcome: Outcome): { type: string; message?: string
   // What the caller cancelled has not failed.
   if (!failed || aborted) return undefined;
   if (error instanceof HttpError) return { type: `${error.status}` };
-  const { name, message } = printableError(outcome, redactor());
+  const { name, message } = printableError(outcome, redactor(), isConcealed(outcome.request));
   return { type: Object(error).name ? name : '_OTHER', message };
 }
