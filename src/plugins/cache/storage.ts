@@ -1,4 +1,6 @@
 // Entries and their indexes in a store. Each function rejects if the store fails.
+import { DIAGNOSTICS } from '../../core/diagnostics.js';
+import { warn } from '../../core/warn.js';
 import { setBounded } from '../../util/bounded-map.js';
 import type { Entry } from './entry.js';
 import { decodeEntry, decodeIndex, encodeEntry, encodeIndex, type Index } from './format.js';
@@ -158,5 +160,9 @@ function drop({ store, outdated }: Storage, key: string): Deletion {
 }
 
 async function readIndex(store: CacheStore, key: string): Promise<Index | undefined> {
-  return decodeIndex(await store.get(key));
+  const value = await store.get(key);
+  if (DIAGNOSTICS && value && !ArrayBuffer.isView(value)) {
+    warn("a cache store's get() must give a Uint8Array, or no reply is ever found");
+  }
+  return decodeIndex(value);
 }

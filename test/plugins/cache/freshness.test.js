@@ -209,6 +209,16 @@ describe('a status that is not stored by default', () => {
     expect(await outcome({ cache: 'force-cache' })).toBe('miss two');
   });
 
+  test.each([
+    [202, { statuses: [202] }],
+    [404, { statuses: [404] }],
+    [200, { statuses: [200], shouldRetry: ({ response }) => response.data === 'pending' }],
+  ])('a retry that polls goes past a fresh %i', async (status, settings) => {
+    const { outcome } = cached([reply('pending', FRESH, status), reply('done')]);
+    expect(await outcome({ retry: { ...settings, retries: 1, delay: 0 } })).toBe('miss done');
+    expect(await outcome()).toBe('hit done');
+  });
+
   test('a retry goes past a stored failure, and its reply replaces that', async () => {
     const routes = [reply('busy', FRESH, 503), reply('two')];
     const { api, outcome } = cached(routes, {}, standard({ retry: { delay: 1 } }));
