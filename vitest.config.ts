@@ -50,11 +50,13 @@ function onProductionBuild() {
   });
 }
 
+const NO_WORKERS = fileURLToPath(new URL('test/support/no-workers.js', import.meta.url));
+const inPage = { alias: [...aliases(), { find: 'cloudflare:workers', replacement: NO_WORKERS }] };
+
 function inBrowser(name: 'chromium' | 'firefox' | 'webkit', provider: BrowserProviderOption) {
   const instances = [{ browser: name, name }];
   return behaviour(name, ['browser'], {
-    // An import that cannot be resolved ends vite's scan, and a package found late reloads the page.
-    optimizeDeps: { exclude: ['cloudflare:workers'] },
+    resolve: inPage,
     test: {
       api: { host: '127.0.0.1' },
       isolate: true,
@@ -89,7 +91,7 @@ async function hostedByNode() {
   return [
     behaviour('node', ['node', 'server']),
     onProductionBuild(),
-    behaviour('happy-dom', [], { test: { environment: 'happy-dom' } }),
+    behaviour('happy-dom', [], { resolve: inPage, test: { environment: 'happy-dom' } }),
     behaviour('workerd', ['workerd'], { plugins: [workerd] }),
     inBrowser('chromium', playwright({ launchOptions })),
     inBrowser('firefox', systemBrowser('firefox')),
