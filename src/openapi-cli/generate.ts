@@ -3,7 +3,7 @@ import { Notes } from './notes.js';
 import { readOperations } from './operations/read-operations.js';
 import type { Files } from './output.js';
 import { type Export, printCode, printDeclarations } from './print/files.js';
-import { nameModels } from './print/models.js';
+import { type Models, nameModels } from './print/models.js';
 import { Names, nameOperations } from './print/names.js';
 import { SchemaReader } from './schemas/reader.js';
 
@@ -28,9 +28,18 @@ export function generate(document: Document): Generated {
     (operation): Export => [operation, named.get(operation) as string],
   );
   const models = nameModels(operations, names);
+  noteUnused(document, models, notes);
   const files = {
     'index.js': printCode(exports, models),
     'index.d.ts': printDeclarations(exports, models),
   };
   return { files, exports, notes };
+}
+
+function noteUnused(document: Document, models: Models, notes: Notes): void {
+  const printed = new Set(models.all.map(({ definition }) => definition.name));
+  for (const schema of document.follow(document.schemas).members()) {
+    if (printed.has(schema.key)) continue;
+    notes.add('A schema gets no type of its own, since no operation uses it by itself', schema);
+  }
 }

@@ -90,6 +90,8 @@ function chooseType(types: string | undefined, content: unknown): string | undef
 }
 
 function presentFields(fields: object): [string, unknown][] {
+  // A schema may allow more than a form can hold.
+  if (!isObject(fields)) throw new TypeError('Cannot send the body: use a record of fields');
   return Object.entries(fields).filter(([, value]) => value != null);
 }
 

@@ -119,7 +119,7 @@ describe.concurrent('the report', () => {
       webhooks: { ping: {} },
       components: { securitySchemes: { tls: { type: 'mutualTLS' } } },
     };
-    const client = await generate(documentOf({ operation }, {}, more));
+    const client = await generate(documentOf({ operation }, { Unused: text }, more));
     for (const word of [
       'Webhooks',
       'Callbacks',
@@ -127,6 +127,7 @@ describe.concurrent('the report', () => {
       '"date"',
       'scheme tls',
       'no host',
+      'schemas > Unused',
       'and 2 more',
     ]) {
       expect(client.output).toContain(word);

@@ -54,7 +54,7 @@ export class Document {
     const url = this.urlOf(text, reference);
     if (!url) return 'it is not a valid reference';
     const name = fileOf(url);
-    const file = this.labels.get(name) ?? this.files.get(name) ?? 'it was not read';
+    const file = this.labels.get(name) ?? this.files.get(name) ?? 'it is not a reference';
     if (typeof file === 'string') return file;
 
     const [, fragment = ''] = /#(.*)/s.exec(text) ?? [];

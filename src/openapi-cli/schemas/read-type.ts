@@ -21,7 +21,7 @@ function typesOf(at: Cursor): string[] {
   const type = at.get('type');
   // In YAML, a bare `null` in the list is not text.
   if (Array.isArray(type.value)) return type.items().map((item) => item.optionalText() ?? 'null');
-  if (type.exists) return [type.text()];
+  if (type.exists) return [type.text().trim().toLowerCase()];
   if (IMPLIED.object.some((key) => at.has(key)) || requiredNames(at).length) return ['object'];
   if (IMPLIED.array.some((key) => at.has(key))) return ['array'];
   return isBinary(at) ? ['string'] : [];
