@@ -32,7 +32,10 @@ export function formatPlugin<Options>(
     join(next: Step) {
       const { formats: inner = [], rest = next } = next;
       const formats = [...inner, format];
-      return Object.assign(link(rest, converter(formats) as Plugin), { formats, rest });
+      return Object.assign(link(rest, place(position, owns, converter(formats)) as Plugin), {
+        formats,
+        rest,
+      });
     },
   }) as Plugin<unknown>;
 }

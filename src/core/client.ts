@@ -7,18 +7,11 @@ import type { Client } from './client-types.js';
 import { DIAGNOSTICS } from './diagnostics.js';
 import { ToroidError } from './errors.js';
 import { fetchAdapter } from './fetch-adapter.js';
-import { arrange, handOver, link } from './pipeline.js';
+import { arrange, checkResponse, handOver, link } from './pipeline.js';
 import { replaceBody } from './replace-body.js';
 import { checkFunction, warnOfSettings } from './settings.js';
 import { throwIfAborted } from './signals.js';
-import type {
-  Adapter,
-  CallOptions,
-  HttpRequest,
-  HttpResponse,
-  OptionsOf,
-  PluginList,
-} from './types.js';
+import type { Adapter, CallOptions, HttpRequest, OptionsOf, PluginList } from './types.js';
 
 export interface ClientSettings {
   /** What sends the requests. Default: `fetchAdapter()`. */
@@ -95,11 +88,4 @@ export function createClient(list: PluginList = [], settings: ClientSettings = {
       send(url, options, method);
   }
   return client;
-}
-
-/** Refuses what a plugin gives that forgot `return`, or is a factory, or made a native Response. */
-function checkResponse(response: HttpResponse | undefined): void {
-  if (!response?.headers || 'bodyUsed' in response) {
-    throw new TypeError('A plugin must return next() or createResponse()');
-  }
 }

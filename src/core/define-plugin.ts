@@ -1,6 +1,7 @@
 import { STAGES, type Stage } from './at.js';
 import { DIAGNOSTICS } from './diagnostics.js';
 import * as order from './order.js';
+import { checkResponse } from './pipeline.js';
 import { place } from './placement.js';
 import { checkFunction, checkKnown, checkList } from './settings.js';
 import type { NoOptions, Plugin } from './types.js';
@@ -95,7 +96,8 @@ export function definePlugin(
     );
   }
   // A function of its own, since `run` may serve several plugins.
-  const plugin: Plugin<Record<string, unknown>> = (request, next) => run(request, next);
+  const plugin: Plugin<Record<string, unknown>> = (request, next) =>
+    DIAGNOSTICS ? Promise.resolve(run(request, next)).then(checkResponse) : run(request, next);
   Object.defineProperty(plugin, 'name', { value: name });
   const isCodec = builtIn === order.codec || builtIn === order.text;
   return place(position, [...options], plugin, { kind: isCodec ? name : (builtIn ?? name) });

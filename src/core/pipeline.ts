@@ -25,13 +25,15 @@ export function arrange(list: PluginList): PlacedPlugin[] {
 
 /** Puts a plugin in front of the rest of the pipeline. */
 export function link(next: Next, plugin: PlacedPlugin): Next {
+  const isBare = DIAGNOSTICS && !plugin.owns && plugin !== handOver;
   return (
     plugin.join?.(next) ??
     ((request) => {
       // Not `async`, which would cost every call a promise for each plugin.
       try {
         stateOf(request).last = request;
-        return Promise.resolve(plugin(request, next));
+        const reply = Promise.resolve(plugin(request, next));
+        return DIAGNOSTICS && isBare ? reply.then(checkResponse) : reply;
       } catch (error) {
         return Promise.reject(error);
       }
@@ -52,4 +54,10 @@ export function handOver(request: HttpRequest, send: Next): Promise<HttpResponse
     if (isFormData(body)) request.headers.delete('content-type');
   }
   return send(request);
+}
+
+/** Refuses what a plugin gives that forgot `return`, or is a factory, or made a native Response. */
+export function checkResponse(response: HttpResponse | undefined): HttpResponse {
+  if (response?.headers && !('bodyUsed' in response)) return response;
+  throw new TypeError('A plugin must return next() or createResponse(), and a factory be called');
 }

@@ -1,4 +1,4 @@
-import { createClient, fetchAdapter, http, json, standard } from 'toroid';
+import { createClient, definePlugin, fetchAdapter, http, json, standard } from 'toroid';
 import { describe, expect, test, vi } from 'vitest';
 import { encode, failure } from '../support/helpers.js';
 import { production } from '../support/runtime.js';
@@ -152,5 +152,7 @@ test.skipIf(production).each([
   ['a native Response', () => new Response('x')],
 ])('a plugin that returns %s is a TypeError', async (_what, plugin) => {
   await expect(createClient([plugin]).get('https://h.test')).rejects.toThrow(/createResponse/);
-  await expect(http.use(plugin).get('https://h.test')).rejects.toThrow(TypeError);
+  for (const listed of [plugin, definePlugin({ name: 'mine' }, plugin)]) {
+    await expect(http.use(listed).get('https://h.test')).rejects.toThrow(/createResponse/);
+  }
 });

@@ -62,7 +62,11 @@ export function pathParams(settings: PathParamsSettings = {}): Plugin<PathParams
 
         let text = encodeValue(name, value ?? '');
         if (slashes) text = text.replaceAll('%2F', '/');
-        if (value == null || (inPath && !staysInPlace(text, url.slice(0, offset)))) {
+        if (
+          value == null ||
+          Number.isNaN(value) ||
+          (inPath && !staysInPlace(text, url.slice(0, offset)))
+        ) {
           throw new TypeError(`Cannot send ${request.template}: missing or invalid params.${name}`);
         }
         return text;

@@ -29,7 +29,7 @@ test.each([
 });
 
 test.each([
-  ...['', '.', '..', null, undefined, {}, [1], '\ud800'].flatMap((id) => [
+  ...['', '.', '..', null, undefined, Number.NaN, {}, [1], '\ud800'].flatMap((id) => [
     ['/books/{id}', { id }],
     ['/books/:id', { id }],
   ]),
