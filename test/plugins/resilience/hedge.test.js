@@ -131,6 +131,25 @@ describe('on a clock', () => {
     expect([await within(500, client.get('https://other.test')), sent.length]).toEqual([43, 43]);
   });
 
+  test('with 3% of replies 500 ms late, 99 in 100 calls take under 100 ms, for under 10% more', async () => {
+    const plan = Array.from({ length: 600 }, (_, index) => [
+      5 + ((index * 7) % 20) + (index % 33 === 16 ? 500 : 0),
+    ]);
+    const { client, sent } = timed(hedge(), ...plan);
+    const times = [];
+    async function caller() {
+      for (let count = 0; count < 50; count++) {
+        const start = Date.now();
+        await client.get(URL);
+        times.push(Date.now() - start);
+      }
+    }
+    await within(10_000, Promise.all(Array.from({ length: 8 }, caller)));
+    expect(times).toHaveLength(400);
+    expect(times.filter((ms) => ms >= 100).length).toBeLessThanOrEqual(4);
+    expect(sent.length).toBeLessThan(440);
+  });
+
   test('the loser is no failure to the breaker or the log', async () => {
     const log = vi.fn();
     const onStateChange = vi.fn();
