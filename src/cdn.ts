@@ -1,4 +1,4 @@
-// The full CDN files hold everything that needs no peer dependency.
+// The full CDN files hold everything that a page can use with no peer dependency.
 export * from './cache.js';
 export * from './digest.js';
 export * from './index.js';
