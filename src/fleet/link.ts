@@ -8,6 +8,9 @@ const PING_EVERY = 500;
 /** A time limit runs in parts, so that one stall of our own event loop cannot use it all up. */
 const PARTS = 4;
 
+/** A store that is well may take this long, so even a call that is short of time waits so long. */
+const SHORTEST_WAIT = 50;
+
 /** The way to a store, and what is known of its health. */
 export interface Link {
   timeout: number;
@@ -18,6 +21,11 @@ export interface Link {
   isUp(ping: () => unknown): boolean;
   /** Rejects, and tells `onError`, if the work fails or is not done within the time limit. */
   run<Value>(work: () => Promise<Value>): Promise<Value>;
+  /**
+   * Waits for work that `run` has begun, for a call that can spare only `ms`. After that it tells
+   * `onError` and resolves with `undefined`. The work goes on, and the store still counts as up.
+   */
+  waitFor<Value>(work: Promise<Value>, ms: number): Promise<Value | undefined>;
 }
 
 /** `isCut` says whether the store's client knows that it has lost its connection. */
@@ -46,15 +54,9 @@ export function createLink(
   }
 
   async function run<Value>(work: () => Promise<Value>): Promise<Value> {
-    let timer: Timer | undefined;
     try {
-      const value = await new Promise<Value>((resolve, reject) => {
-        const countDown = (parts: number) => {
-          if (parts) timer = startTimer(() => countDown(parts - 1), timeout / PARTS);
-          else reject(new Error(`no answer within ${timeout} ms`));
-        };
-        countDown(PARTS);
-        work().then(resolve, reject);
+      const value = await within(work(), timeout, () => {
+        throw new Error(`no answer within ${timeout} ms`);
       });
       downUntil = 0;
       hasAnswered = true;
@@ -64,9 +66,16 @@ export function createLink(
       const error = failure(cause);
       tell(error);
       throw error;
-    } finally {
-      clearTimeout(timer);
     }
+  }
+
+  function waitFor<Value>(work: Promise<Value>, ms: number): Promise<Value | undefined> {
+    const limit = Math.max(Math.ceil(ms), SHORTEST_WAIT);
+    if (limit >= timeout) return work;
+    return within(work, limit, () => {
+      tell(failure(`no answer within ${limit} ms, and a call's deadline is near`));
+      return undefined;
+    });
   }
 
   async function tell(error: Error): Promise<void> {
@@ -77,7 +86,24 @@ export function createLink(
     }
   }
 
-  return { timeout, isUp, run };
+  return { timeout, isUp, run, waitFor };
+}
+
+/** Settles as `work` does, or as `late` does once `ms` have passed. */
+export function within<Value, Late>(
+  work: Promise<Value>,
+  ms: number,
+  late: () => Late,
+): Promise<Value | Late> {
+  let timer: Timer | undefined;
+  const timeUp = new Promise<void>((resolve) => {
+    const countDown = (parts: number) => {
+      if (parts) timer = startTimer(() => countDown(parts - 1), ms / PARTS);
+      else resolve();
+    };
+    countDown(PARTS);
+  });
+  return Promise.race([work, timeUp.then(late)]).finally(() => clearTimeout(timer));
 }
 
 /** It has no `cause`: a client's error can hold the command, with a password or a cached reply. */

@@ -3,9 +3,10 @@
 import { onAbort, unlessAborted } from '../core/signals.js';
 import type { HttpRequest } from '../core/types.js';
 import { clock } from '../sharing/clock.js';
-import { holdTime } from '../sharing/hold-time.js';
+import { holdTime, timeForStore } from '../sharing/hold-time.js';
 import type { CircuitRules, Circuits, Report, SharedEntry } from '../sharing/shared-store.js';
 import { setBounded } from '../util/bounded-map.js';
+import { within } from './link.js';
 import { type FindRemote, type Remote, randomId } from './remote.js';
 import { type CircuitAnswer, type CircuitStep, wholeMs } from './steps.js';
 
@@ -94,13 +95,16 @@ export function shareCircuits(find: FindRemote, own: Circuits, rules: CircuitRul
   async function askToEnter(view: View, request: HttpRequest): Promise<Report> {
     const probe = randomId();
     const asked = take(view, { action: 'enter', probe, hold: wholeMs(holdTime(request)) });
+    // The step may yet arrive, and make a probe of a call that no longer waits to hear it.
+    const withdraw = () =>
+      asked.then((late) => late?.probing === false || stopProbing(view, probe));
     try {
-      const answer = await unlessAborted(asked, request.signal);
+      const inTime = view.remote.link.waitFor(asked, timeForStore(request));
+      const answer = await unlessAborted(inTime, request.signal);
       if (answer?.probing) return passAsProbe(view, request, probe, answer.changed);
-      // A client may yet deliver the step, and make a probe of a call that does not know it.
-      if (!answer) stopProbing(view, probe);
+      if (!answer) withdraw();
     } catch (reason) {
-      asked.then((answer) => answer?.probing === false || stopProbing(view, probe));
+      withdraw();
       throw reason;
     }
     return pass(view, request);
@@ -112,7 +116,7 @@ export function shareCircuits(find: FindRemote, own: Circuits, rules: CircuitRul
     const began = view.changed;
     return (failed) => {
       if (failed === undefined || !isUp(view)) return reportOwn(failed);
-      if (failed) return reportToStore(view, { action: 'failure', began }, reportOwn);
+      if (failed) return reportToStore(view, request, { action: 'failure', began }, reportOwn);
       takeAside(view, 'success', began);
       return reportOwn(false);
     };
@@ -125,7 +129,7 @@ export function shareCircuits(find: FindRemote, own: Circuits, rules: CircuitRul
     return (failed) => {
       stopListening();
       const action = failed ? 'failure' : 'success';
-      if (failed !== undefined) return reportToStore(view, { action, began }, reportOwn);
+      if (failed !== undefined) return reportToStore(view, request, { action, began }, reportOwn);
       if (!request.signal?.aborted) stopProbing(view, probe);
       return reportOwn(undefined);
     };
@@ -136,11 +140,15 @@ export function shareCircuits(find: FindRemote, own: Circuits, rules: CircuitRul
   }
 
   /** For an outcome that can change the state, which the caller's next call has to find changed. */
-  async function reportToStore(view: View, step: Step, reportOwn: Report): Promise<void> {
+  function reportToStore(view: View, request: HttpRequest, step: Step, reportOwn: Report) {
     // A success from before this does not stand for those after it.
     view.pending = {};
-    const answer = await take(view, step);
-    reportOwn(answer ? undefined : step.action === 'failure');
+    const reported = take(view, step).then((answer) =>
+      reportOwn(answer ? undefined : step.action === 'failure'),
+    );
+    // The caller must have its outcome before its deadline. The report goes on without it.
+    const ms = timeForStore(request);
+    return ms < view.remote.link.timeout ? within(reported, Math.max(ms, 0), () => {}) : reported;
   }
 
   return enter;

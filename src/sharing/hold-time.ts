@@ -1,4 +1,4 @@
-import { queueExit, setQueueExit } from '../core/call-state.js';
+import { callEnd, queueExit, setQueueExit } from '../core/call-state.js';
 import { offeredTo } from '../core/offered-to.js';
 import type { HttpRequest } from '../core/types.js';
 
@@ -15,6 +15,11 @@ export function holdTime(request: HttpRequest): number {
 /** `holdTime` and a little more, so that a call which lives times out before its hold lapses. */
 export function lapseTime(request: HttpRequest): number {
   return holdTime(request) + 50;
+}
+
+/** The milliseconds that a call can spare for a store: a quarter of the time to its deadline. */
+export function timeForStore(request: HttpRequest): number {
+  return (callEnd(request) - Date.now()) / 4;
 }
 
 /** Waits for a turn in a queue of ours. That time is no part of a hold, an age or a failure. */

@@ -6,7 +6,7 @@ import type { WaitingLine } from './waiting-line.js';
 
 /** State that many processes share: a `redisStore()` or a `durableStore()`. Its members are internal. */
 export interface SharedStore {
-  shareLimits(limits: Limits): (own: OwnTurn, key: string) => Turn;
+  shareLimits(limits: Limits): SharedTurn;
   shareCircuits(own: Circuits, rules: CircuitRules): SharedEntry;
 }
 
@@ -38,6 +38,9 @@ export interface OwnTurn extends Turn {
   /** What `admit` would return. */
   wait(): number;
 }
+
+/** Makes a call's turn wait for the store's leave too. */
+export type SharedTurn = (own: OwnTurn, key: string, request: HttpRequest) => Turn;
 
 export type CircuitState = 'closed' | 'open' | 'half-open';
 

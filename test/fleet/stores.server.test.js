@@ -189,11 +189,59 @@ test.each([{ isReady: false }, { status: 'reconnecting' }])(
   },
 );
 
+test.each([
+  ['limiter', (store) => rateLimit({ requests: 5, store })],
+  ['breaker', (store) => circuitBreaker({ store })],
+])("a silent store leaves a %s's calls their deadline", async (_name, plugin) => {
+  const server = fakeServer();
+  const onError = vi.fn();
+  server.fault = () => new Promise(() => {});
+  const { call } = instance(deadline(300), plugin(server.store({ onError })));
+  const calls = [call(), call({ answer: 500 })];
+  await pass(300);
+  expect(resultsOf(calls)).toEqual([200, 500]);
+  expect(onError.mock.calls[0].join()).toMatch(/no answer within 75 ms/);
+});
+
+test('a store that falls silent leaves the calls in the queue their deadline', async () => {
+  const server = fakeServer();
+  const limiter = rateLimit({ requests: 2, per: 100, store: server.store() });
+  const { call } = instance(deadline(400), limiter);
+  const calls = times(4, () => call());
+  await pass(10);
+  server.fault = () => new Promise(() => {});
+  await pass(400);
+  expect(resultsOf(calls)).toEqual([200, 200, 200, 200]);
+});
+
+test('a near deadline is no way past a store that answers', async () => {
+  const server = fakeServer(10);
+  const limiter = () => rateLimit({ requests: 1, per: 60_000, store: server.store() });
+  instance(limiter()).call();
+  await pass(100);
+  const { call, starts } = instance(deadline(false), limiter());
+  for (const ms of [8, 30, 300, 1040]) call({ deadline: ms });
+  await pass(2000);
+  expect(starts).toEqual([]);
+});
+
+test('a call that could not wait for its permit is counted, and gives its slot back', async () => {
+  const server = fakeServer(100);
+  const limiter = () =>
+    rateLimit({ requests: 2, per: 60_000, concurrency: 1, store: server.store() });
+  const hurried = instance(deadline(200), limiter()).call();
+  await pass(500);
+  const { call } = instance(limiter());
+  const calls = [hurried, call(), call()];
+  await pass(3000);
+  expect(resultsOf(calls)).toEqual([200, 200, undefined]);
+});
+
 test("a slow store is not held against the server's circuit", async () => {
   const server = fakeServer(200);
   const onStateChange = vi.fn();
   const limiter = rateLimit({ requests: 5, store: server.store() });
-  const { call } = instance(deadline(100), circuitBreaker({ failures: 1, onStateChange }), limiter);
+  const { call } = instance(deadline(40), circuitBreaker({ failures: 1, onStateChange }), limiter);
   const late = call();
   await pass(1000);
   expect([late.result, onStateChange.mock.calls]).toEqual(['TimeoutError', []]);

@@ -62,7 +62,7 @@ export function rateLimit(settings: RateLimitSettings = {}): Plugin {
     throwIfAborted(signal);
     const name = `${key(request)}`;
     const own = ownTurn(name, lapseTime(request));
-    const turn = share?.(own, name) ?? own;
+    const turn = share?.(own, name, request) ?? own;
     const { line } = own;
 
     try {
