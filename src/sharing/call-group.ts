@@ -3,7 +3,9 @@ import type { Queue } from '../util/queue.js';
 import { clock } from './clock.js';
 
 export interface Call {
+  /** Returns 0 if the call may go, or else the milliseconds after which to ask again. */
   admit(): number;
+  /** Takes the call out of its group, and ends its wait. */
   go(): void;
 }
 
@@ -15,8 +17,9 @@ export interface Group {
   place: number;
   /** When it wakes next, if its request lives. */
   wakesAt: number;
+  /** Ends its latest `sleep`. */
   endSleep?: (byTimer: boolean) => void;
-  /** Takes it out of the line. Absent while it is not in it. */
+  /** Takes it out of the line. Absent once it has been dropped, and its calls no longer count. */
   unlink?: (() => void) | undefined;
 }
 
@@ -41,6 +44,7 @@ export async function sleep(group: Group, ms: number): Promise<boolean> {
   return byTimer;
 }
 
+/** Ends a group's sleep early. It only resolves a promise, so any request may do it. */
 export function wake(group: Group | undefined): void {
   if (!group?.endSleep) return;
   group.wakesAt = Math.min(group.wakesAt, clock());

@@ -3,8 +3,9 @@
 // and a cancelled request stops without a word. All that one request may do to another is resolve
 // its promise.
 //
-// So the line has no timer: each group of calls has its own. The first group lets its calls go. The
-// others wake from time to time, and drop any group that has overslept, since its request is gone.
+// So the line has no timer. Calls that arrive together make a group, and each group runs a loop on a
+// timer of its own (`runGroup`). The first group lets its calls go. The others wake from time to
+// time, and drop any group that has overslept, since its request is gone.
 import { onAbort } from '../core/signals.js';
 import { createQueue } from '../util/queue.js';
 import { admitCalls, type Call, type Group, sleep, wake } from './call-group.js';
@@ -13,7 +14,7 @@ import { clock } from './clock.js';
 /** Milliseconds of silence after which another request is taken to be cancelled. */
 export const PATIENCE = 500;
 
-/** A group sleeps this many milliseconds longer for each group ahead of it. */
+/** A group sleeps this many milliseconds longer for each one ahead, so a long line stays cheap. */
 const SLEEP_PER_PLACE = 5;
 
 export interface WaitingLine {
@@ -34,10 +35,11 @@ export interface WaitingLine {
 
 export function createLine(): WaitingLine {
   const groups = createQueue<Group>();
-  /** The group that calls still join. */
+  /** The group that calls still join, until the next microtask. */
   let newest: Group | undefined;
+  /** How many calls the groups in the line have. */
   let size = 0;
-  let places = 0;
+  let nextPlace = 0;
   let sweptAt = -Infinity;
 
   function wait(signal: AbortSignal | undefined, admit: () => number): Promise<void> {
@@ -61,8 +63,10 @@ export function createLine(): WaitingLine {
       remove();
       remove = undefined;
       if (group.unlink) size--;
-      if (--group.size) return;
+      group.size--;
+      if (group.size) return;
       dropFromLine(group);
+      // So that its loop ends, and leaves no timer behind.
       wake(group);
     };
   }
@@ -75,21 +79,24 @@ export function createLine(): WaitingLine {
   }
 
   async function runGroup(group: Group): Promise<void> {
-    // No other request can run before the next microtask.
+    // No other request can run before the next microtask, so all that join until then are of one.
     await undefined;
     if (newest === group) newest = undefined;
     while (group.size) {
-      // It was dropped, but was only slow.
+      // A sweep took it for gone, but it was only slow.
       if (!group.unlink) addToLine(group);
       const ahead = group.place - (groups.first() as Group).place;
       const delay = ahead ? PATIENCE + SLEEP_PER_PLACE * ahead : admitCalls(group);
-      // Timers fire in order, so going by this one's own time forgives a stalled event loop.
-      if (delay && (await sleep(group, delay))) sweep(Math.min(group.wakesAt, clock()) - PATIENCE);
+      if (!delay) continue;
+      const byTimer = await sleep(group, delay);
+      // Timers fire in order, so a group that was due well before this one has overslept. Going by
+      // when this one was due, and not by the present, forgives a stalled event loop.
+      if (byTimer) sweep(Math.min(group.wakesAt, clock()) - PATIENCE);
     }
   }
 
   function addToLine(group: Group): void {
-    group.place = places++;
+    group.place = nextPlace++;
     group.unlink = groups.push(group);
     size += group.size;
   }
@@ -105,6 +112,7 @@ export function createLine(): WaitingLine {
   }
 
   function sweep(time: number): void {
+    // It walks the whole line, which not every group that wakes should do.
     if (clock() < sweptAt + PATIENCE / 2) return;
     sweptAt = clock();
     for (const group of groups) if (group.wakesAt < time) dropFromLine(group);

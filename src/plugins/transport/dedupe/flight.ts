@@ -1,3 +1,12 @@
+// The calls that want one reply make a flight. The first sends (`send`), the others wait in a line
+// (`follow`), and the first outcome goes to all (`finish`). The rest is for two mishaps:
+//
+// - The sender aborts. Its exchange goes on until the last follower has left too.
+// - The sender takes too long, or its request on Workers is gone. Then a follower sends as well.
+//
+// On Workers, only the request that began an exchange may abort it. So each exchange has a watcher,
+// a loop in the sender's request, and other calls can only ping it. A watcher that is pinged aborts
+// its exchange if nobody wants it. One that does not answer shows that its request is gone.
 import { onAbort } from '../../../core/signals.js';
 import type { HttpRequest, HttpResponse, Next } from '../../../core/types.js';
 import { clock } from '../../../sharing/clock.js';
@@ -5,27 +14,25 @@ import { lapseTime, leftQueueAt } from '../../../sharing/hold-time.js';
 import { createLine, PATIENCE, type WaitingLine } from '../../../sharing/waiting-line.js';
 import { followersCopy, type Outcome, sendersCopy } from './shared-outcome.js';
 
-/**
- * The calls that want one reply. One sends, and the others follow. If the sender takes too long, or
- * its request on Workers is gone, a follower sends too, and the rest take whichever ends first.
- */
 export interface Flight {
   /** Stops further calls from joining. */
   close(): void;
+  /** Those under way: more than one only after a follower has taken over. */
   exchanges: Set<Exchange>;
   followers?: WaitingLine;
   /** The call that sent last, and when. */
   sender?: HttpRequest;
   sentAt: number;
-  /** When a follower asked for a sign of life that has not come yet. */
-  askedAt?: number | undefined;
-  /** Why the caller who left last did so. */
+  /** When the watchers were pinged, if none has answered since. */
+  pingedAt?: number | undefined;
+  /** Why the caller who left last did so. The exchange is aborted with that. */
   reason?: unknown;
   outcome?: Outcome;
 }
 
 interface Exchange {
   senderLeft?: true;
+  /** Has its watcher look again. */
   wake?: (value?: unknown) => void;
 }
 
@@ -42,7 +49,7 @@ export function send(flight: Flight, request: HttpRequest, next: Next): Promise<
     const controller = new AbortController();
     becomeSender(flight, request);
     flight.exchanges.add(exchange);
-    abortWhenUnwanted(flight, exchange, controller);
+    watchExchange(flight, exchange, controller);
     next({ ...request, signal: controller.signal }).then(
       (response) => resolve(finish(flight, exchange, { response })),
       (error) => resolve(finish(flight, exchange, { error })),
@@ -71,43 +78,50 @@ export async function follow(
 /** For the first follower: the milliseconds to go on waiting, or 0 once it has to send. */
 function waitOrTakeOver(flight: Flight, request: HttpRequest): number {
   if (flight.outcome) return 0;
-  const wait = timeLeft(flight);
-  if (wait > 0) askForSignOfLife(flight);
-  // At once, so that the next follower waits for this one.
-  else becomeSender(flight, request);
-  return Math.max(wait, 0);
+  const wait = timeUntilTakeover(flight);
+  if (wait > 0) {
+    pingWatchers(flight);
+    return wait;
+  }
+  // Already here, so that the next follower waits for this one and does not send too.
+  becomeSender(flight, request);
+  return 0;
 }
 
-/** Until the sender has taken too long, not counting a limiter's queue, or been silent too long. */
-function timeLeft({ sender, sentAt, askedAt = clock() }: Flight): number {
-  const taken = Math.min(clock() - sentAt, Date.now() - leftQueueAt(sender as HttpRequest));
-  return Math.min(lapseTime(sender as HttpRequest) - taken, askedAt + PATIENCE - clock());
+/** Until the sender has taken too long, or has left a ping unanswered for too long. */
+function timeUntilTakeover({ sender, sentAt, pingedAt = clock() }: Flight): number {
+  // Its time starts anew when it leaves a limiter's queue, and does not run while it waits there.
+  const sinceQueue = Date.now() - leftQueueAt(sender as HttpRequest);
+  const untilLapse = lapseTime(sender as HttpRequest) - Math.min(clock() - sentAt, sinceQueue);
+  return Math.min(untilLapse, pingedAt + PATIENCE - clock());
 }
 
 function becomeSender(flight: Flight, request: HttpRequest): void {
   flight.sender = request;
   flight.sentAt = clock();
-  flight.askedAt = undefined;
+  flight.pingedAt = undefined;
 }
 
-function askForSignOfLife(flight: Flight): void {
-  flight.askedAt ??= clock();
+function pingWatchers(flight: Flight): void {
+  flight.pingedAt ??= clock();
   for (const { wake } of flight.exchanges) wake?.();
 }
 
+/** A caller has aborted. If no follower is left, an exchange may have become unwanted. */
 function noteLeaving(flight: Flight, reason: unknown): void {
   flight.reason = reason;
-  if (!flight.followers?.size()) askForSignOfLife(flight);
+  if (!flight.followers?.size()) pingWatchers(flight);
 }
 
-/** On Workers only the sender's request may abort its exchange, so others wake this loop to look. */
-async function abortWhenUnwanted(flight: Flight, exchange: Exchange, controller: AbortController) {
+/** The watcher: it answers each ping, until the exchange has ended or nobody wants it. */
+async function watchExchange(flight: Flight, exchange: Exchange, controller: AbortController) {
   while (!exchange.senderLeft || flight.followers?.size()) {
     await new Promise((resolve) => {
       exchange.wake = resolve;
     });
-    if (!flight.exchanges.has(exchange)) return;
-    flight.askedAt = undefined;
+    const hasEnded = !flight.exchanges.has(exchange);
+    if (hasEnded) return;
+    flight.pingedAt = undefined;
   }
   flight.exchanges.delete(exchange);
   if (!flight.exchanges.size) flight.close();
