@@ -10,6 +10,8 @@ export interface Permit {
   askedAt: number;
   /** When its slot lapses, from then. */
   hold: number;
+  /** When its call started, if that was before any had ended, so that it had to connect first. */
+  coldStart?: number;
 }
 
 /** One process's dealings with the store about one limit. */
@@ -68,6 +70,7 @@ export function createPermits(remote: Remote<'limit'>, limits: Limits): Permits 
   let askAt = 0;
   let isInLine = false;
   let starting: Permit[] | undefined;
+  let isCold = requests > 0;
 
   function nextStep(): Draft {
     if (draft) return draft;
@@ -129,6 +132,16 @@ export function createPermits(remote: Remote<'limit'>, limits: Limits): Permits 
     starting.push(permit);
   }
 
+  /**
+   * A process's first calls have to connect, so they reach the server late, together with those of
+   * the next window. Only their end shows that they have arrived, so they count from then. One that
+   * outlasts its window is taken to have waited at the server.
+   */
+  function endCold(id: string, taken: number): void {
+    isCold = false;
+    if (taken > margin && taken < rules.window) note().late.push(id);
+  }
+
   function renew({ id }: Permit, hold: number): void {
     if (concurrency) note().renewed.push([id, wholeMs(hold)]);
   }
@@ -143,10 +156,12 @@ export function createPermits(remote: Remote<'limit'>, limits: Limits): Permits 
     giveBack,
     wait: () => Math.max(0, askAt - clock()),
     use(permit, hold) {
+      if (isCold) permit.coldStart = clock();
       if (requests) watchStart(permit);
       if (permit.hold !== hold) renew(permit, hold);
     },
-    end({ id }) {
+    end({ id, coldStart }) {
+      if (coldStart !== undefined) endCold(id, clock() - coldStart);
       if (concurrency) note().ended.push(id);
       return concurrency > 0;
     },

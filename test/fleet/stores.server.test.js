@@ -93,6 +93,26 @@ test('a call whose permit comes late counts from when it starts', async () => {
   expect(near.starts[0] - far.starts[0]).toBeGreaterThan(1200);
 });
 
+test('first calls that are slow to connect do not arrive with the next window', async () => {
+  const server = fakeServer();
+  const arrivals = [];
+  let connected;
+  const adapter = async (request) => {
+    connected ??= sleep(400);
+    await connected;
+    arrivals.push(Date.now());
+    await sleep(100);
+    return createResponse(request);
+  };
+  const api = createClient([rateLimit({ requests: 5, store: server.store() })], { adapter });
+  times(15, () => api.get(A));
+  await pass(3000);
+  const [first, second] = [5, 10].map((index) => arrivals[index] - arrivals[index - 5]);
+  expect(first).toBeGreaterThanOrEqual(1000);
+  // Once connected, a slow reply costs nothing of the limit.
+  expect(second).toBeLessThan(1050);
+});
+
 test('a stream keeps its shared slot while it is read', async () => {
   const server = fakeServer();
   const limiter = () => rateLimit({ concurrency: 1, store: server.store() });
