@@ -13,6 +13,9 @@ import { hasLiveBodies, toResponse, withDataAsBody } from './to-response.js';
 /** What `fetch` would ignore, but the core or an adapter acts on whichever plugins a client has. */
 const NOT_FOR_FETCH = ['fetch', 'stream', 'timeout', 'json', 'searchParams'];
 
+/** URLs that name no server. OpenAI's and Anthropic's SDKs fetch `data:,` to inspect their `fetch`. */
+const LOCAL_URL = /^(data|blob):/i;
+
 /**
  * A standard `fetch` that sends through a client's plugins, for any SDK that takes one. It resolves
  * for any status, streams the reply, and rejects with a `TypeError` on a network failure. The
@@ -35,9 +38,12 @@ export function toFetch(client: Client, settings?: unknown) {
     applyInit(client),
   );
   const stream = !offered(client, 'usesXhr') && hasLiveBodies();
+  // Taken at once, since the result may become the global one.
+  const nativeFetch = globalThis.fetch;
 
   return async function fetchThroughClient(input: string | URL | Request, init?: RequestInit) {
     const url = isRequest(input) ? input.url : `${input}`;
+    if (LOCAL_URL.test(url) && nativeFetch) return nativeFetch(input, init);
     // Workers pass a request on as `fetch(url, request)`.
     const { method, headers, body, signal, ...fetchInit } = await (isRequest(init)
       ? optionsOf(init, {})

@@ -1,4 +1,5 @@
 import { writeJson } from '../bodies/write-json.js';
+import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { offeredTo } from '../core/offered-to.js';
 import type { HttpResponse, StreamResponse } from '../core/types.js';
 import { isStream } from '../http/body.js';
@@ -21,6 +22,9 @@ const DECODED = ['gzip', 'x-gzip', 'deflate', 'br', 'zstd', 'identity'];
  * @example return toResponse(await api.get('/report', { stream: true }));
  */
 export function toResponse(response: HttpResponse | StreamResponse): Response {
+  if (DIAGNOSTICS && !response?.request) {
+    throw new TypeError("toResponse() takes a client's reply, not a promise or a native Response");
+  }
   const { status, statusText, body, request, headers: received } = withDataAsBody(response);
   const headers = new Headers(received);
   const named = headers.get('connection')?.match(/[\w-]+/g) ?? [];

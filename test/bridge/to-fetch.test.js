@@ -374,3 +374,9 @@ describe('under other libraries', () => {
     expect((await api.GET('/none')).error).toEqual({ reason: 'none' });
   });
 });
+
+test.skipIf(!real)('a data: URL is read as fetch reads it, and no server hears of it', async () => {
+  const { server, send } = await setUp({});
+  expect(await (await send('data:,probe')).text()).toBe('probe');
+  expect(await server.requests()).toEqual([]);
+});

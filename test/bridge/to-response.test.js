@@ -1,7 +1,7 @@
 import { compress, createClient, createResponse, standard, toResponse } from 'toroid';
 import { expect, test } from 'vitest';
 import { failure, streamOf } from '../support/helpers.js';
-import { inPage, runtime } from '../support/runtime.js';
+import { inPage, production, runtime } from '../support/runtime.js';
 import { serve } from '../support/server.js';
 
 const api = createClient([standard({ retry: false })]);
@@ -99,3 +99,9 @@ test.skipIf(runtime === 'happy-dom').each([false, true])(
     expect(response.headers.get('content-encoding')).toBe(isRaw ? 'gzip, gzip' : null);
   },
 );
+
+test.skipIf(production)('a promise or a native Response is refused by name', () => {
+  for (const wrong of [Promise.resolve(), new Response('a')]) {
+    expect(() => toResponse(wrong)).toThrow('not a promise or a native Response');
+  }
+});
