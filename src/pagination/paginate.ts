@@ -120,10 +120,22 @@ function listedItems({ data, ok, body }: HttpResponse): unknown[] {
   throw new TypeError('The data of a page is not a list: give paginate() items');
 }
 
-function nextLink({ headers, url }: HttpResponse): string | undefined {
+/** A target in angle brackets, with its parameters. */
+const WELL_FORMED_LINK = /<[^<>]*>(?:[^",]|"(?:\\.|[^"\\])*"?)*/g;
+
+function nextLink({ headers, url, request }: HttpResponse): string | undefined {
   const link = linksFrom(headers, url).find(({ relations }) => relations.includes('next'));
   // An empty target is the page itself, not the end.
-  return link && (link.target || url);
+  if (link) return link.target || url;
+  // To end here would pass the pages so far off as the whole listing.
+  const malformed = headers.get('link')?.replace(WELL_FORMED_LINK, '') ?? '';
+  if (/\brel\s*=\s*"?next\b/i.test(malformed)) {
+    throw new RedirectError(
+      request,
+      'the link to the next page is not in <>: give paginate() next',
+    );
+  }
+  return undefined;
 }
 
 /** The options that `next` gave, as text to compare. It throws for what is no call option. */

@@ -287,3 +287,15 @@ test('links work where the adapter completes the URL, and still stay on its orig
   expect([items, error.name]).toEqual([[1, 2, 3], 'RedirectError']);
   expect(await urls(server)).toEqual(['/items', '/items?page=2', '/items?page=3']);
 });
+
+test.each([
+  ['/items?page=2; rel="next"', 'RedirectError'],
+  ['</a>; rel=prev, </b; rel=next', 'RedirectError'],
+  ['/a; rel=prev', undefined],
+  ['</a>; rel=prev; title="a, rel=next"', undefined],
+  ['</a>; rel=next; anchor="/other"', undefined],
+])('with the Link %s, the listing ends in %s', async (link, name) => {
+  const { client } = stubbed([standard()], () => Response.json([1], { headers: { link } }));
+  const { items, error } = await drain(paginate(client, 'https://a.test/items'));
+  expect([items, error?.name]).toEqual([[1], name]);
+});
