@@ -32,6 +32,28 @@ export function checkJsonLinesSettings({ parse, maxLineBytes }: JsonLinesSetting
   if (maxLineBytes !== undefined) checkLimit('maxLineBytes', maxLineBytes, 1);
 }
 
+/**
+ * What `parse` makes of a text, as a promise only if `parse` is async. Its own error quotes the text,
+ * so the one from `invalid` takes its place.
+ */
+export function parseItem(
+  parse: (text: string) => unknown,
+  text: string,
+  invalid: () => Error,
+): unknown {
+  let value: unknown;
+  try {
+    value = parse(text);
+  } catch {
+    throw invalid();
+  }
+  if (!(value instanceof Promise)) return value;
+  const parsed = value.catch(() => Promise.reject(invalid()));
+  // Nobody waits for the items after a bad one.
+  parsed.catch(() => {});
+  return parsed;
+}
+
 /** Takes a body chunk by chunk, then nothing for its end, and gives each line's value to `onValue`. */
 export function jsonLinesReader(
   response: HttpResponse,
@@ -41,6 +63,13 @@ export function jsonLinesReader(
 ): (chunk?: Uint8Array) => void {
   const parse = own ?? jsonParser(response);
   let count = 0;
+
+  /** `rest` is the line and those that came after it, since a server's error may take up several. */
+  function invalid(number: number, rest: string): Error {
+    const held = isStream(response.body) ? withEvidence(response, rest) : response;
+    return new DecodeError(held, `line ${number} is not valid JSON`);
+  }
+
   return lineReader(response, {
     charset,
     limit: maxLineBytes || Infinity,
@@ -50,17 +79,9 @@ export function jsonLinesReader(
         const end = text.indexOf('\n', start);
         // `trim` also takes a byte-order mark, which joined files have on later lines too.
         const line = text.slice(start, end).trim();
-        count++;
-        try {
-          if (line) onValue(parse(line));
-        } catch {
-          // With the lines that came after it, since a server's error may take up several.
-          const held = isStream(response.body)
-            ? withEvidence(response, text.slice(start))
-            : response;
-          // The parser's own error quotes the line.
-          throw new DecodeError(held, `line ${count} is not valid JSON`);
-        }
+        const number = ++count;
+        const from = start;
+        if (line) onValue(parseItem(parse, line, () => invalid(number, text.slice(from))));
         start = end + 1;
       }
       return count;

@@ -2,7 +2,7 @@ import { createParser } from 'eventsource-parser';
 import { DecodeError, NetworkError, SizeLimitError } from '../core/errors.js';
 import type { HttpResponse } from '../core/types.js';
 import { withEvidence } from '../lines/evidence.js';
-import { jsonParser } from '../lines/json-lines.js';
+import { jsonParser, parseItem } from '../lines/json-lines.js';
 import { lineReader } from '../lines/line-reader.js';
 import type { ItemCheck } from './item-check.js';
 import type { Connection } from './stream-items.js';
@@ -75,15 +75,12 @@ export function eventParser(
       const held = withEvidence(response, text, value);
       return { ...held, data: { ...event, data: held.data } };
     };
-    let value: unknown;
-    checkedCount++;
-    try {
-      if (text) value = parseJson(text);
-    } catch {
-      // The parser's own error quotes the data.
+    const number = ++checkedCount;
+    const invalid = () => {
       const hint = event.event === 'error' ? ": the server's error is in response.data" : '';
-      throw new DecodeError(holding(), `event ${checkedCount} is not valid JSON${hint}`);
-    }
+      return new DecodeError(holding(), `event ${number} is not valid JSON${hint}`);
+    };
+    const value = text ? parseItem(parseJson, text, invalid) : undefined;
     const withData = (data: unknown) => ({ event: event.event, data, id: event.id });
     const output = check(value, holding);
     return output instanceof Promise ? output.then(withData) : withData(output);

@@ -5,7 +5,7 @@ import { offered } from '../core/placement.js';
 import { checkSchema } from '../core/schema.js';
 import type { HttpResponse } from '../core/types.js';
 
-/** The schema's output for a value. `reply` gives what an error about it is to hold. */
+/** The schema's output for a value, or a promise of one. `reply` gives what an error about it is to hold. */
 export type ItemCheck = (value: unknown, reply: (value: unknown) => HttpResponse) => unknown;
 
 /** Does for each item what `validate()` does for a reply, with no promise unless it must wait. */
@@ -19,7 +19,8 @@ export function itemCheck(client: Client, schema: StandardSchemaV1): ItemCheck {
     await onMismatch(error);
   }
 
-  return (value, reply) => {
+  return function check(value, reply): unknown {
+    if (value instanceof Promise) return value.then((parsed) => check(parsed, reply));
     const settle = (result: StandardSchemaV1.Result<unknown>) =>
       result.issues ? mismatch(reply(value), result.issues).then(() => value) : result.value;
     const result = schema['~standard'].validate(value);

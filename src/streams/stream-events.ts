@@ -111,7 +111,9 @@ async function* connect(
     failures = worked || first ? 0 : failures + 1;
     if (failures >= policy.retries || !canResend({ ...sent, method })) {
       if (error) throw error;
-      if (until !== undefined) throw new NetworkError(sent, 'the stream ended before its until');
+      if (until !== undefined) {
+        throw new NetworkError(sent, `the stream ended before its last event, "${until}"`);
+      }
       if (!failures) return;
       throw new NetworkError(sent, `the stream closed with no event on ${failures} reconnects`);
     }

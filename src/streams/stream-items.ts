@@ -8,6 +8,7 @@ export interface Connection<Item> {
   response: HttpResponse;
   /** Takes a chunk, or nothing at the end of the body, and adds to `items`. */
   read(chunk?: Uint8Array): void;
+  /** A promise among them is waited for. */
   items: Item[];
   /** The last item has come, whatever else the body holds. */
   done?: boolean;
@@ -97,9 +98,9 @@ export function eachItem<Item>(
 
         const { items, check } = connection;
         connection.items = [];
-        for (let checked = 0; check && checked < items.length; checked++) {
+        for (let checked = 0; checked < items.length; checked++) {
           try {
-            const item = check(items[checked] as Item);
+            const item = check ? check(items[checked] as Item) : (items[checked] as Item);
             items[checked] = item instanceof Promise ? await item : item;
           } catch (error) {
             ending = { error };

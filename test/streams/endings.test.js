@@ -1,5 +1,5 @@
 // A stream gives all that the server meant to send, or an error that keeps what the server said.
-import { createClient, json, standard, streamNdjson, validate } from 'toroid';
+import { createClient, json, ndjson, standard, streamNdjson, validate } from 'toroid';
 import { streamEvents } from 'toroid/sse';
 import * as v from 'valibot';
 import { describe, expect, test, vi } from 'vitest';
@@ -27,6 +27,7 @@ describe('an event stream that ends early', () => {
     const server = await serve(events('data: a\n\n'));
     const result = await post(api, server.url, { until: '[DONE]' });
     expect([dataOf(result), result.error.name]).toEqual([['a'], 'NetworkError']);
+    expect(result.error.message).toContain('before its last event, "[DONE]"');
     expect(await server.requests()).toHaveLength(1);
   });
 
@@ -145,4 +146,27 @@ test.each([
       message: expect.stringContaining(coding),
     });
   }
+});
+
+describe("a client's async parse", () => {
+  const plugins = [json({ parse: async (text) => JSON.parse(text) }), ndjson()];
+
+  test.each([{}, { schema: v.number() }])('reads lines up to a bad one', async (options) => {
+    const { items, error } = await readLines([encode('1\n2\nx\ny\n')], options, plugins);
+    expect([items, error.name, error.response.data]).toEqual([[1, 2], 'DecodeError', 'x\ny\n']);
+    expect(error.message).toContain('line 3 ');
+  });
+
+  test('reads events up to a bad one', async () => {
+    const chunks = [encode('data: 1\n\ndata: x\n\n')];
+    const result = await readEvents(chunks, { schema: v.number() }, plugins);
+    expect([dataOf(result), result.error.name]).toEqual([[1], 'DecodeError']);
+  });
+
+  test('reads a whole reply of lines', async () => {
+    const get = async (body) =>
+      api.use(plugins).get((await serve({ headers: { 'content-type': LINES }, body })).url);
+    expect((await get('1\n2\n')).data).toEqual([1, 2]);
+    await expect(get('1\nx\ny\n')).rejects.toThrow('line 2 ');
+  });
 });

@@ -1,3 +1,4 @@
+import { destroySource } from '../../../bodies/node-stream.js';
 import type { Upload } from '../../../bodies/streamed-upload.js';
 import { isStream } from '../../../http/body.js';
 import { type Bytes, discard } from '../../../util/streams.js';
@@ -5,6 +6,8 @@ import { isBlob, isSource, type Part } from './parts.js';
 import { frame, type Piece, toBytes } from './whole-body.js';
 
 export type Parts = readonly Part[] | AsyncIterable<Part>;
+
+const ENDS_IN_HALF_A_CHARACTER = /[\ud800-\udbff]$/;
 
 /** A body that reads the parts only while its reader is waiting. `onFailure` must stop it. */
 export function partStream(
@@ -15,6 +18,7 @@ export function partStream(
   let controller: ReadableStreamDefaultController<Bytes>;
   let stopped = false;
   let reader: ReadableStreamDefaultReader | undefined;
+  let current: Part | undefined;
   let finished = false;
 
   async function* read(piece: Piece): AsyncGenerator<unknown> {
@@ -32,8 +36,9 @@ export function partStream(
 
   async function* write(): AsyncGenerator<Bytes, void> {
     for await (const part of parts) {
+      current = part;
       for (const piece of frame(part, boundary)) {
-        for await (const chunk of read(piece)) {
+        for await (const chunk of wholeCharacters(read(piece))) {
           const bytes = toBytes(chunk);
           if (bytes.length) yield bytes;
         }
@@ -53,10 +58,9 @@ export function partStream(
     // None of this is awaited, since a generator cannot be ended while it waits for something.
     chunks.return().catch(() => {});
     reader?.cancel().catch(() => {});
-    for (const { content } of Array.isArray(parts) ? parts : []) {
-      discard(content);
-      // Node's streams hold their files open from the start.
-      content.destroy?.();
+    for (const part of Array.isArray(parts) ? parts : [current]) {
+      discard(part?.content);
+      destroySource(part?.content);
     }
   }
 
@@ -75,4 +79,21 @@ export function partStream(
     { highWaterMark: 0 },
   );
   return { body, stop };
+}
+
+/** Text may be cut inside a surrogate pair, whose halves would each be sent as U+FFFD. */
+async function* wholeCharacters(chunks: AsyncIterable<unknown>): AsyncGenerator<unknown> {
+  let half = '';
+  for await (const chunk of chunks) {
+    if (typeof chunk === 'string') {
+      const text = half + chunk;
+      half = ENDS_IN_HALF_A_CHARACTER.test(text) ? text.slice(-1) : '';
+      yield half ? text.slice(0, -1) : text;
+    } else {
+      if (half) yield half;
+      half = '';
+      yield chunk;
+    }
+  }
+  if (half) yield half;
 }

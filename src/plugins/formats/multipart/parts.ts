@@ -1,4 +1,5 @@
 import { bytesOf } from '../../../bodies/bytes-of.js';
+import { holdErrors } from '../../../bodies/node-stream.js';
 import type { HeadersInput } from '../../../core/types.js';
 import { isStream } from '../../../http/body.js';
 import { headerEntries, namesHeader } from '../../../http/headers.js';
@@ -87,6 +88,7 @@ function checkPart(part: MultipartPart, needsName: boolean): Part {
   const content = contentOf(value);
   if (content === undefined) throw refuse('use text, bytes, a Blob or a stream as its value');
   if (isStream(content) && content.locked) throw refuse('its stream has been read already');
+  if (isSource(content)) holdErrors(content);
   const isText = typeof content === 'string';
   const { filename = isText ? null : fileName(content) } = part;
 

@@ -1,3 +1,4 @@
+import { destroySource, holdErrors } from '../../../bodies/node-stream.js';
 import type { Upload } from '../../../bodies/streamed-upload.js';
 import type { Bytes } from '../../../util/streams.js';
 
@@ -12,6 +13,7 @@ export function lineStream(
   toLine: (value: unknown, index: number) => string,
   onFailure: (error: unknown) => void,
 ): Upload {
+  holdErrors(values);
   const iterator =
     Symbol.asyncIterator in values ? values[Symbol.asyncIterator]() : values[Symbol.iterator]();
   const encoder = new TextEncoder();
@@ -76,6 +78,7 @@ export function lineStream(
       clearTimeout(timer);
       controller.error(reason);
       (async () => iterator.return?.())().catch(() => {});
+      destroySource(values);
     },
   };
   return upload;

@@ -47,6 +47,10 @@ export function ndjson(settings: NdjsonSettings = {}): Plugin<NdjsonOptions> {
   const known = extraTypes(types);
 
   function toLine(value: unknown, index: number): string {
+    // A stream of a file gives its bytes, which would be written as a record of numbers.
+    if (value instanceof Uint8Array && !settings.stringify) {
+      throw new TypeError(`Cannot send ndjson: value ${index + 1} is bytes; send a file as body`);
+    }
     // A promise would be written as `{}`.
     const text = value instanceof Promise ? undefined : stringify(value);
     if (typeof text !== 'string' || (settings.stringify && /[\r\n]/.test(text))) {
@@ -72,7 +76,7 @@ export function ndjson(settings: NdjsonSettings = {}): Plugin<NdjsonOptions> {
       const read = jsonLinesReader(response, (value) => values.push(value), charset, settings);
       read(response.body);
       read();
-      return values;
+      return values.some((value) => value instanceof Promise) ? Promise.all(values) : values;
     },
   });
 }
