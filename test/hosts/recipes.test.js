@@ -132,6 +132,15 @@ describe('GraphQL', () => {
     expect(error).toMatchObject({ name: 'GraphQLError', message: 'a; b', reply: json });
   });
 
+  test.each([{ json: { message: 'Sign in' } }, { body: '<p>Sign in' }, {}])(
+    'a 200 that is no result rejects: %j',
+    async (reply) => {
+      await expect(graphql((await serve(reply)).url, '{ me }')).rejects.toThrow(
+        'no GraphQL result',
+      );
+    },
+  );
+
   test("a gateway's failure stays an HttpError", async () => {
     const { url } = await serve({ status: 502, body: 'Bad gateway' });
     expect((await failure(graphql(url, '{ me }'))).name).toBe('HttpError');
@@ -145,6 +154,7 @@ describe('the curl command', () => {
   test.each([
     ['put', { json: { text }, query: { filter: { text } }, headers: { 'x-note': "it's $HOME" } }],
     ['post', { body: text, headers: { 'content-type': 'text/plain', 'x-note': '' } }],
+    ['post', { body: text }],
     ['head', {}],
   ])('repeats a %s', async (method, options) => {
     const server = await serve({});
