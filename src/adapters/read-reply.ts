@@ -22,8 +22,8 @@ export function readReply(
 ): Promise<HttpResponse> {
   const ok = status >= 200 && status < 300;
   const body = { getReader: () => reader };
-  const arrayBuffer = async () => (await readAll(reader)).buffer;
-  const response = { status, statusText, ok, headers, url, redirected, body, arrayBuffer };
+  const bytes = () => readAll(reader);
+  const response = { status, statusText, ok, headers, url, redirected, body, bytes };
   return readResponse(request, response as Response);
 }
 

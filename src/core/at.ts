@@ -1,3 +1,4 @@
+import { DIAGNOSTICS } from './diagnostics.js';
 import * as order from './order.js';
 import type { PlacedPlugin } from './placement.js';
 import type { PluginList } from './types.js';
@@ -15,7 +16,7 @@ export const STAGES = { call: order.call, attempt: order.attempt, wire: order.wi
 export function at<const Entry extends PluginList[number]>(stage: Stage, plugin: Entry): Entry;
 export function at(stage: Stage, plugin: PluginList[number]): PluginList[number] {
   const position = STAGES[stage];
-  if (typeof position !== 'number') {
+  if (DIAGNOSTICS && typeof position !== 'number') {
     throw new TypeError(`at() takes 'call', 'attempt' or 'wire' as its stage, not "${stage}"`);
   }
   if (Array.isArray(plugin)) return plugin.map((entry) => at(stage, entry));

@@ -56,6 +56,8 @@ export function createResponse<Data = unknown>(
 function toBytes(body: string | Uint8Array | ArrayBuffer): Uint8Array<ArrayBuffer> {
   if (typeof body === 'string') return new TextEncoder().encode(body);
   if (ArrayBuffer.isView(body)) return body as Uint8Array<ArrayBuffer>;
-  if (typeof body.byteLength === 'number') return new Uint8Array(body);
-  throw new TypeError('createResponse() takes text or bytes as body: give anything else as data');
+  if (DIAGNOSTICS && typeof body.byteLength !== 'number') {
+    throw new TypeError('createResponse() takes text or bytes as body: give anything else as data');
+  }
+  return new Uint8Array(body);
 }

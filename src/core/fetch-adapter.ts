@@ -24,15 +24,17 @@ export function fetchAdapter(send?: FetchFunction): Adapter {
     const init = fetchInit(request);
     if (isStream(body) || !/^(GET|POST|PUT|PATCH|DELETE)$/.test(method))
       checkSendable(url, init, !!own);
+    let response: Response;
     try {
-      // The read is not awaited here, since it names its own failures.
-      return readResponse(request, await (own ?? fetch)(url, init));
+      response = await (own ?? fetch)(url, init);
     } catch (error) {
       // fetch reports misuse and network failure alike. Telling them apart costs a Request, so
       // that is done only now.
       checkSendable(url, init, !!own);
       throw transportFailure(request, error, corsHint(url));
     }
+    // To await a promise takes fewer turns than to return it.
+    return await readResponse(request, response);
   };
   // The runtime's own fetch takes no options but the known ones.
   if (DIAGNOSTICS && !send) sendWithFetch.owns = [];

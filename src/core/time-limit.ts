@@ -1,5 +1,5 @@
 import { isStream } from '../http/body.js';
-import { relay } from '../util/streams.js';
+import { type Bytes, type Reader, relay } from '../util/streams.js';
 import { lastRequest, stateOf } from './call-state.js';
 import { TimeoutError } from './errors.js';
 import { replaceBody } from './replace-body.js';
@@ -25,13 +25,10 @@ export function withTimeLimit(
     /** Rejects what the caller is waiting for: the reply, and later each read of a live body. */
     let interrupt = reject;
 
-    const clearTimers = () => {
-      clearTimeout(timer);
-      clearTimeout(idleTimer);
-    };
     const stop = (reason: unknown) => {
       unlink();
-      clearTimers();
+      clearTimeout(timer);
+      clearTimeout(idleTimer);
       interrupt(reason);
       controller.abort(reason);
     };
@@ -46,35 +43,33 @@ export function withTimeLimit(
       clearTimeout(idleTimer);
       idleTimer = stopAfter(idle, 'idle timeout');
     };
-    const relayLive = (body: ReadableStream) =>
-      relay(
-        body,
-        (reader) =>
-          new Promise((resolveRead, rejectRead) => {
-            throwIfAborted(request.signal);
-            interrupt = rejectRead;
-            awaitChunk();
-            reader.read().then((chunk) => {
-              clearTimeout(idleTimer);
-              if (chunk.done) unlink();
-              resolveRead(chunk);
-            }, stop);
-          }),
-        stop,
-      );
+    const readLive = (reader: Reader) =>
+      new Promise<ReadableStreamReadResult<Bytes>>((resolveRead, rejectRead) => {
+        throwIfAborted(request.signal);
+        interrupt = rejectRead;
+        awaitChunk();
+        reader.read().then((chunk) => {
+          clearTimeout(idleTimer);
+          if (chunk.done) unlink();
+          resolveRead(chunk);
+        }, stop);
+      });
 
     const unlink = onAbort(request.signal, stop);
     const timer = stopAfter(ms, name);
     const limited = { ...request, signal: controller.signal };
-    next(idle ? watchBody(limited, awaitChunk) : limited)
-      .then((response) => {
-        clearTimers();
+    next(idle ? watchBody(limited, awaitChunk) : limited).then((response) => {
+      clearTimeout(timer);
+      clearTimeout(idleTimer);
+      try {
         if (isStream(response.body))
-          return resolve(replaceBody(response, relayLive(response.body)));
+          return resolve(replaceBody(response, relay(response.body, readLive, stop)));
         unlink();
         resolve(response);
-      })
-      .catch(stop);
+      } catch (error) {
+        stop(error);
+      }
+    }, stop);
   });
 }
 

@@ -31,7 +31,11 @@ export async function sizeOf(body: unknown): Promise<number> {
  * servers refuse.
  */
 export function hasHiddenSize(stream: ReadableStream): boolean {
-  if (!('FixedLengthStream' in globalThis || 'Deno' in globalThis)) return false;
+  return ('FixedLengthStream' in globalThis || 'Deno' in globalThis) && isByteStream(stream);
+}
+
+/** A stream of bytes, such as a runtime makes, takes a reader that brings its own buffer. */
+export function isByteStream(stream: ReadableStream): boolean {
   try {
     stream.getReader({ mode: 'byob' }).releaseLock();
     return true;

@@ -11,6 +11,7 @@ import {
 } from 'toroid';
 import { expect, test } from 'vitest';
 import { failure } from '../support/helpers.js';
+import { production } from '../support/runtime.js';
 import { serve } from '../support/server.js';
 import { stubbed, urlOf } from '../support/stub.js';
 
@@ -88,7 +89,7 @@ test("moved headers leave the client's other defaults where they were", async ()
   expect(sent[0].headers.get('b')).toBe('2');
 });
 
-test.each(['later', 'toString'])('at() refuses the stage %s', (stage) => {
+test.skipIf(production).each(['later', 'toString'])('at() refuses the stage %s', (stage) => {
   expect(() => at(stage, json())).toThrow(/'call', 'attempt' or 'wire'/);
 });
 
@@ -113,7 +114,7 @@ test('only a reply made at wire passes the codecs', async () => {
 
 test('createResponse() refuses a bad status, and an object as the body', () => {
   expect(() => createResponse({}, { status: 99 })).toThrow(RangeError);
-  expect(() => createResponse({}, { body: {} })).toThrow(/data/);
+  if (!production) expect(() => createResponse({}, { body: {} })).toThrow(/data/);
 });
 
 test('an adapter of your own gets decoding and limits through readResponse()', async () => {

@@ -67,17 +67,20 @@ export function retry(settings?: RetrySettings | number | false): Plugin<RetryOp
   const clientPolicy = policyOf(settings);
 
   return place(order.retry, ['retry'], async function retryAttempts(request, next) {
-    const { method, headers, options } = request;
+    const { method, headers, signal, options } = request;
     const policy =
       options.retry === undefined ? clientPolicy : policyOf(options.retry, clientPolicy);
     if (!policy.methods.includes(method) && !headers.has('idempotency-key')) return next(request);
 
-    let { signal } = request;
+    // Plugins further in change the headers in place. To note them costs less than to copy them.
+    const given: [string, string][] = [];
+    headers.forEach((value, name) => void given.push([name, value]));
+    let sent = request;
     for (let attempt = 1; ; attempt++) {
       let response: HttpResponse | undefined;
       let error: unknown;
       try {
-        response = await next({ ...request, attempt, signal, headers: new Headers(headers) });
+        response = await next(sent);
         if (response.ok && !policy.statuses.includes(response.status)) return response;
       } catch (thrown) {
         error = thrown;
@@ -93,8 +96,13 @@ export function retry(settings?: RetrySettings | number | false): Plugin<RetryOp
       await unlessAborted(policy.onRetry?.({ ...failed, delay }), signal);
       // No timer for no wait, so that a test with fake timers need not advance them.
       if (delay) await sleep(delay, signal);
-      // Next.js answers a fetch with no signal from its memory of the one before.
-      signal ??= new AbortController().signal;
+      sent = {
+        ...request,
+        attempt: attempt + 1,
+        headers: new Headers(given),
+        // Next.js answers a fetch with no signal from its memory of the one before.
+        signal: signal ?? new AbortController().signal,
+      };
     }
   });
 }
