@@ -132,7 +132,10 @@ const JOBS = {
 
   async requests() {
     const [github, stripe] = ['github', 'stripe'].map((name) => samplesOf(readDocument(name)));
-    const share = (all, failed) => `${all.length - failed.length} of ${all.length}`;
+    const share = (all, failed) => {
+      if (failed.length) console.error('Among those that failed:', failed.slice(0, 5));
+      return `${all.length - failed.length} of ${all.length}`;
+    };
     const prism = await startPrism(readDocument('github'), project);
     try {
       return [

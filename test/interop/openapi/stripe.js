@@ -16,7 +16,8 @@ export async function misreadBy(send, samples) {
 
 async function fieldsOf(request) {
   const isMultipart = request.headers.get('content-type')?.startsWith('multipart/');
-  return isMultipart ? `${new URLSearchParams(await request.formData())}` : request.text();
+  if (!isMultipart) return request.text();
+  return `${new URLSearchParams(await request.formData().catch(() => []))}`;
 }
 
 const parse = (text) => qs.parse(text, { depth: 20, parameterLimit: Infinity });
