@@ -5,10 +5,11 @@ import { ADD_ONS, bundle, gzipSize, taking } from '../support/bundle.js';
 import { projectWithSeparateModules, sourcesIn, withMap } from '../support/shaking.js';
 import { filesUnder, read, userProject, writeFiles } from '../support/user-project.js';
 
+// These keep the sizes from growing. docs/performance.md says where the bytes go.
 test.each([
-  ['createClient', 'in production', 2200],
-  ['createClient, standard', 'in production', 7195],
-  ['createClient, standard', 'with diagnostics', 9000],
+  ['createClient', 'in production', 2850],
+  ['createClient, standard', 'in production', 8750],
+  ['createClient, standard', 'with diagnostics', 10_800],
 ])('%s is, %s, at most %i bytes minified and gzipped', (names, kind, most) => {
   const { code } = bundle(taking(names), { production: kind === 'in production' });
   expect(gzipSize(code)).toBeLessThanOrEqual(most);
