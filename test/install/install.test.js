@@ -120,7 +120,7 @@ describe('from npm pack', () => {
 });
 
 /** What `prepare` needs, besides the peers. `node` is among them, since vite needs a recent one. */
-const BUILD_TOOLS = /^(node|rolldown-plugin-dts|typescript|valibot|vite|@types\/.+)$/;
+const BUILD_TOOLS = /^(js-yaml|node|rolldown-plugin-dts|typescript|valibot|vite|@types\/.+)$/;
 
 test('from a git URL, it builds itself and runs', { timeout: 300_000 }, async () => {
   const cwd = copySources('repository');
