@@ -16,6 +16,9 @@ export interface Generated {
 /** From a document to the text of its client. It reads and writes nothing. */
 export function generate(document: Document): Generated {
   const notes = new Notes();
+  for (const place of document.repeatedKeys) {
+    notes.add('An object has a key twice, and only the last one holds', { place });
+  }
   const operations = readOperations({
     document,
     notes,

@@ -4,7 +4,7 @@ import type { Cursor } from './document/cursor.js';
 export class Notes {
   readonly places = new Map<string, Set<string>>();
 
-  add(message: string, at: Cursor): void {
+  add(message: string, at: Pick<Cursor, 'place'>): void {
     this.places.set(message, (this.places.get(message) ?? new Set<string>()).add(at.place));
   }
 }

@@ -112,6 +112,45 @@ describe.concurrent('the report', () => {
     expect((await server.requests()).at(-1)).toMatchObject({ path: '/v2/pets/1', ...expected });
   });
 
+  test('ends in a first call that sends all that is required, and every cookie', async () => {
+    const server = await serve();
+    const point = { prefixItems: [integer, integer] };
+    const either = {
+      required: ['id'],
+      oneOf: [record({ id: integer, a: text }), record({ b: text })],
+    };
+    const add = {
+      at: 'POST /{ids}/{filter}',
+      parameters: [
+        { name: 'ids', in: 'path', schema: { type: 'array', items: integer } },
+        { name: 'filter', in: 'path', schema: record({ 'size?': integer }) },
+        { name: 'n', in: 'query', required: true, schema: { type: ['null', 'integer'] } },
+      ],
+      requestBody: {
+        required: true,
+        content: { 'application/json': { schema: record({ point, either }) } },
+      },
+    };
+    const cookie = (name) => ({ type: 'apiKey', in: 'cookie', name });
+    const { name, output } = await generate(
+      documentOf(
+        { add },
+        {},
+        {
+          servers: [{ url: server.url }],
+          security: [{ a: [], b: [] }],
+          components: { securitySchemes: { a: cookie('a'), b: cookie('b') } },
+        },
+      ),
+    );
+    const program = join(folder, `${name}.js`);
+    writeFileSync(program, output.slice(output.indexOf('  import ')));
+    await succeed(process.execPath, [program]);
+    const [sent] = await server.requests();
+    expect(sent.url).toContain('/1/size,1?n=1');
+    expect(sent.headers.cookie).toBe('a=YOUR_API_KEY; b=YOUR_API_KEY');
+  });
+
   test('lists what the client cannot express, with a few places or all', async () => {
     const unchecked = Object.fromEntries([...'abcde'].map((name) => [name, { not: text }]));
     const operation = { callbacks: {}, ...ok(record({ ...unchecked, odd: { type: 'date' } })) };

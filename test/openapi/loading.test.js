@@ -37,6 +37,45 @@ describe.concurrent('files', () => {
     expect((await client.again()).output).toMatch(/api\.json:1:\d+: not UTF-8/);
   });
 
+  test('a bare YAML scalar that stands for text keeps its spelling', async () => {
+    const source = `openapi: 3.0.3
+servers: [{ url: 'https://api.test/{v}', variables: { v: { default: 1.0 } } }]
+x-text: &text { type: string, enum: [1.10, 007, True, 12345678901234567890] }
+paths: { /a: { get: { parameters: [
+  { name: v, in: query, schema: { <<: *text } },
+  { name: n, in: query, schema: { enum: [1.50] } } ] } } }`;
+    const client = await generate(source, { main: 'api.yaml' });
+    expect(client.output).toContain('https://api.test/1.0');
+    const { api, sent } = await client.connect();
+    for (const v of ['1.10', '007', 'True', '12345678901234567890']) {
+      await api.getA({ query: { v, n: 1.5 } });
+      expect((await sent()).url).toContain(`v=${v}&n=1.5`);
+    }
+  });
+
+  test('a key that JSON has twice is listed, in whichever file', async () => {
+    const source = `{ "openapi": "3.1.0", "x": ["a", "a", "\\"}{", { "x": 1 }], "paths": {
+      "/a": { "get": {} },
+      "/a": { "$ref": "more.json" } } }`;
+    const { output } = await generate(source, { files: { 'more.json': '{"put":{},"put":{}}' } });
+    expect(output.match(/\w+\.json:\d.*/g)).toEqual(['api.json:3 at "/a"', 'more.json:1 at "put"']);
+  });
+
+  test('a web page in place of the document is named as one', async () => {
+    const { output } = await attempt('<!doctype html><title>Docs</title>', { main: 'docs' });
+    expect(output).toContain('this is HTML');
+  });
+
+  test('a broken schema that nothing uses does not stop the search for children', async () => {
+    const schemas = {
+      Pet: record({ kind: text }, { discriminator: { propertyName: 'kind' } }),
+      Gone: { $ref: 'gone.json' },
+      Orphan: { allOf: [{ $ref: 'gone.json' }] },
+    };
+    const { output } = await generate(documentOf({ get: ok(ref('Pet')) }, schemas));
+    expect(output).toContain('schemas > Orphan');
+  });
+
   test('YAML aliases that nest or loop are written once', async () => {
     const levels = Array.from(
       { length: 30 },

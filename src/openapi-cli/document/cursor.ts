@@ -5,6 +5,8 @@ export interface Source {
   url: URL;
   /** What messages call it. */
   name: string;
+  /** In YAML, the file with each scalar as it is spelt, for where `1.10` stands for text. */
+  spelt?: () => unknown;
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -82,7 +84,10 @@ export class Cursor {
   }
 
   optionalText(): string | undefined {
-    return this.exists && typeof this.value !== 'object' ? String(this.value) : undefined;
+    if (typeof this.value === 'string') return this.value;
+    if (!this.exists || typeof this.value === 'object') return undefined;
+    const top = new Cursor(this.source.spelt?.(), this.source);
+    return String(this.keys.reduce((at, key) => at.get(key), top).value ?? this.value);
   }
 
   fail(problem: string): never {

@@ -11,6 +11,8 @@ export class Document {
   readonly labels = new Map<string, Cursor>();
   /** The objects that YAML aliases put in more than one place. */
   readonly aliased = new Set<unknown>();
+  /** The places where a JSON object has a key for the second time. */
+  readonly repeatedKeys: string[] = [];
 
   constructor(root: Cursor) {
     this.root = root;
@@ -121,7 +123,7 @@ function versionOf(root: Cursor): Document['version'] {
   const stated = root.get(root.has('openapi') ? 'openapi' : 'swagger');
   if (!stated.exists) root.fail('not an OpenAPI document: it has no "openapi" or "swagger" field');
   const version = stated.text();
-  // YAML reads a bare `2.0` as the number 2.
+  // In JSON, a bare `2.0` is the number 2.
   if (/^2(\.0|$)/.test(version)) return '2.0';
   if (/^3(\.0|$)/.test(version)) return '3.0';
   if (/^3\.\d/.test(version)) return '3.1';

@@ -1,6 +1,5 @@
 import { Failure, messageOf } from '../failure.js';
 import { accessFor, isRemote, nameOf, readReferred, readRoot, toUrl } from './access.js';
-import { Cursor } from './cursor.js';
 import { baseOf, Document, fileOf } from './document.js';
 import { parse } from './parse.js';
 import { scan } from './scan.js';
@@ -18,12 +17,14 @@ export async function loadDocument(location: string, allowed: string[]): Promise
   const first = await readRoot(url, access).catch((error) => {
     throw isRemote(url) ? new Failure(`Cannot read ${nameOf(url)}: ${messageOf(error)}`) : error;
   });
-  const document = new Document(open(first));
-  const { files, labels, aliased } = document;
+  const main = open(first);
+  const document = new Document(main.top);
+  const { files, labels, aliased, repeatedKeys } = document;
   files.set(fileOf(url), document.root).set(fileOf(first.url), document.root);
 
-  const opened = [document.root];
-  for (const file of opened) {
+  const opened = [main];
+  for (const { top: file, repeatedKeys: repeated } of opened) {
+    for (const place of repeated) repeatedKeys.push(place);
     const { links, labelled } = scan(file, aliased);
     for (const schema of labelled) {
       const base = fileOf(baseOf(schema));
@@ -38,7 +39,7 @@ export async function loadDocument(location: string, allowed: string[]): Promise
       if (files.size > MOST_FILES) at.fail(`the document has more than ${MOST_FILES} files`);
       try {
         const next = open(await readReferred(new URL(name), file.source.url, access));
-        files.set(name, next);
+        files.set(name, next.top);
         opened.push(next);
       } catch (error) {
         files.set(name, messageOf(error));
@@ -48,7 +49,6 @@ export async function loadDocument(location: string, allowed: string[]): Promise
   return document;
 }
 
-function open({ url, bytes }: { url: URL; bytes: Uint8Array }): Cursor {
-  const source = { url, name: nameOf(url) };
-  return new Cursor(parse(bytes, source), source);
+function open({ url, bytes }: { url: URL; bytes: Uint8Array }) {
+  return parse(bytes, { url, name: nameOf(url) });
 }

@@ -1,17 +1,57 @@
-import { CORE_SCHEMA, load, mergeTag, YAMLException } from 'js-yaml';
+import { CORE_SCHEMA, FAILSAFE_SCHEMA, load, mergeTag, YAMLException } from 'js-yaml';
 import { Failure, messageOf } from '../failure.js';
-import type { Source } from './cursor.js';
+import { Cursor, type Source } from './cursor.js';
 
-/** The value of a JSON or YAML file. */
-export function parse(bytes: Uint8Array, source: Source): unknown {
+/** The top of a JSON or YAML file, and the places of the keys that replace an earlier one. */
+export function parse(bytes: Uint8Array, source: Source): { top: Cursor; repeatedKeys: string[] } {
   const text = decode(bytes, source);
+  if (/^\s*<[!?a-z]/i.test(text)) {
+    throw new Failure(`${source.name}: this is HTML or XML; name the JSON or YAML file itself`);
+  }
+  let value: unknown;
   try {
     // Far quicker than the YAML parser, and lighter.
-    return JSON.parse(text);
+    value = JSON.parse(text);
   } catch (error) {
     if (/\.json$/i.test(source.url.pathname)) throw jsonFailure(text, source, error);
-    return parseYaml(text, source);
+    const top = new Cursor(parseYaml(text, source), { ...source, spelt: speller(text) });
+    return { top, repeatedKeys: [] };
   }
+  return { top: new Cursor(value, source), repeatedKeys: findRepeatedKeys(text, source) };
+}
+
+/** YAML refuses a key that is there twice, but `JSON.parse` keeps the last without a word. */
+function findRepeatedKeys(json: string, { name }: Source): string[] {
+  const places: string[] = [];
+  const open: Set<string>[] = [];
+  let [line, counted] = [1, 0];
+  for (const match of json.matchAll(/("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]/g)) {
+    const [token, key = '', colon] = match;
+    if (token === '{') open.push(new Set());
+    if (token === '}') open.pop();
+    if (!colon) continue;
+    if (open.at(-1)?.has(key)) {
+      line += json.slice(counted, match.index).split('\n').length - 1;
+      counted = match.index;
+      places.push(`${name}:${line} at ${key}`);
+    }
+    open.at(-1)?.add(key);
+  }
+  return places;
+}
+
+/** Reads the YAML again with every scalar as text, which few documents need. */
+function speller(text: string): () => unknown {
+  let spelt: unknown;
+  return () => {
+    try {
+      spelt ??= load(text, { schema: FAILSAFE_SCHEMA.withTags(mergeTag) });
+    } catch {
+      // A file with tags such as `!!int` says itself what is text.
+      spelt = {};
+    }
+    return spelt;
+  };
 }
 
 function decode(bytes: Uint8Array, { name }: Source): string {

@@ -7,7 +7,7 @@ import {
   travels,
   type Union,
 } from '../schemas/shape.js';
-import { tagsOf } from '../schemas/tags.js';
+import { fieldsOf, tagsOf } from '../schemas/tags.js';
 import { data, list, literal, property } from './syntax.js';
 import type { Printing } from './types.js';
 
@@ -84,6 +84,17 @@ function printObject(shape: ObjectShape, coding: Coding): string {
   return `${coding.helper('object')}(${printFields(shape, coding)}${more})`;
 }
 
+/** The first member that fits takes its `readOnly` fields out, though another may need them sent. */
+function losslessFirst(union: Union): Union {
+  const fields = union.members.flatMap((member) => [...fieldsOf(member)]);
+  const sent = new Set(
+    fields.filter(([, field]) => travels(field, 'request')).map(([name]) => name),
+  );
+  const losses = (member: Shape) =>
+    [...fieldsOf(member)].filter(([name, { only }]) => only === 'reply' && sent.has(name)).length;
+  return { ...union, members: union.members.toSorted((a, b) => losses(a) - losses(b)) };
+}
+
 function printUnion(union: Union, coding: Coding): string {
   for (const [kind, wrapper] of [
     ['undefined', 'optional'],
@@ -94,10 +105,11 @@ function printUnion(union: Union, coding: Coding): string {
       return `v.${wrapper}(${printUnion({ ...union, members }, coding)})`;
     }
   }
-  const checks = union.members.map((member) => printCheck(member, coding));
+  const ordered = coding.direction === 'request' ? losslessFirst(union) : union;
+  const checks = ordered.members.map((member) => printCheck(member, coding));
   const isScalar = !alternatives(union).some(({ kind }) => /object|array|tuple/.test(kind));
   if (isScalar || new Set(checks).size === 1) return anyOf(checks);
-  const tags = tagsOf(union);
+  const tags = tagsOf(ordered);
   const more = tags ? `, ${literal(tags.property)}, ${data(tags.values)}` : '';
   return `${coding.helper('oneOf')}(${list('[', checks)}${more})`;
 }

@@ -6,6 +6,16 @@ export interface AuthCode {
   plugin: string;
   /** The export that it needs, and its entry point. */
   imports: [name: string, from: string];
+  /** The cookie that it sends. All of them must share one header. */
+  cookie?: string;
+}
+
+export function cookieCode(cookie: string): AuthCode {
+  return {
+    plugin: `headers({ cookie: ${literal(cookie)} })`,
+    imports: ['headers', 'toroid'],
+    cookie,
+  };
 }
 
 /** `undefined` for a scheme that no plugin serves. `server` completes a relative token URL. */
@@ -32,8 +42,7 @@ export function authCode(name: string, scheme: Cursor, server: string): AuthCode
   const key = scheme.get('name').optionalText() ?? name;
   const value = secret('API_KEY');
   const location = scheme.get('in').value;
-  if (location === 'cookie')
-    return call('headers', `{ cookie: ${literal(`${key}=YOUR_API_KEY`)} }`);
+  if (location === 'cookie') return cookieCode(`${key}=YOUR_API_KEY`);
   return call(location === 'query' ? 'query' : 'headers', `{ ${property(key, value)} }`);
 }
 

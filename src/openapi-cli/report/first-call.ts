@@ -8,8 +8,8 @@ import { isWholeUrl, mainServer } from '../operations/servers.js';
 import type { Export } from '../print/files.js';
 import { localName } from '../print/names.js';
 import { block, data, list, literal } from '../print/syntax.js';
-import { type AuthCode, authCode } from './auth.js';
-import { sampleOf } from './samples.js';
+import { type AuthCode, authCode, cookieCode } from './auth.js';
+import { sampleOf, sampleOfParameters } from './samples.js';
 
 /** The names that these lines use themselves. */
 const OWN_NAMES =
@@ -33,9 +33,11 @@ export function printFirstCall(
 
   const plugins = [...basePlugins(server, operations)];
   const needed = schemesFor(operation, operations, document);
+  const cookies: string[] = [];
   for (const [key, scheme] of schemesOf(document)) {
     const code = authCode(key, scheme, server);
-    if (code && needed.includes(key)) plugins.push(code);
+    if (code?.cookie && needed.includes(key)) cookies.push(code.cookie);
+    else if (code && needed.includes(key)) plugins.push(code);
     else
       notes.add(
         code
@@ -44,6 +46,7 @@ export function printFirstCall(
         scheme,
       );
   }
+  if (cookies.length) plugins.push(cookieCode(cookies.join('; ')));
 
   const local = OWN_NAMES.test(name) ? `${name}_` : localName(name);
   const call = `api.${name}(${printArguments(operation)})`;
@@ -116,7 +119,7 @@ function importPath(folder: string): string {
 function printArguments({ inputs, body }: Operation): string {
   const options = Object.entries(inputs)
     .filter(([, { shape }]) => [...shape.fields.values()].some(({ required }) => required))
-    .map(([option, { shape }]) => `${option}: ${sampleOf(shape)}`);
+    .map(([option, { shape }]) => `${option}: ${sampleOfParameters(shape)}`);
   if (body?.required) options.push(`${body.option}: ${sampleOf(body.shape)}`);
   return options.length ? list('{', options) : '';
 }

@@ -1,5 +1,6 @@
 import { type Cursor, isRecord } from '../document/cursor.js';
 import { type Document, isReference } from '../document/document.js';
+import { unlessBroken } from '../failure.js';
 import type { Definition } from './shape.js';
 
 const NESTING_KEYWORDS = [
@@ -28,7 +29,7 @@ export class Definitions {
   constructor(document: Document) {
     this.#document = document;
     for (const entry of document.follow(document.schemas).members()) {
-      const { value } = this.#behind(entry);
+      const { value } = unlessBroken(() => this.#behind(entry)) ?? entry;
       if (!this.#names.has(value)) this.#names.set(value, entry.key);
     }
   }

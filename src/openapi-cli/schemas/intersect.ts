@@ -57,7 +57,14 @@ function merge(left: Shape, right: Shape, merging: Merging, depth: number): Shap
   if (left.kind === 'never' || right.kind === 'never') return { kind: 'never' };
   if (isBareObject(left) && isComposite(right)) return right;
   if (isBareObject(right) && isComposite(left)) return left;
-  if (isComposite(left) || isComposite(right) || depth > DEEPEST_MERGE) return undefined;
+  if (depth > DEEPEST_MERGE) return undefined;
+  if (isComposite(left) || isComposite(right)) {
+    const [union, other] = left.kind === 'union' ? [left, right] : [right, left];
+    if (union.kind !== 'union' || !union.members.some((each) => clash(each, other, merging)))
+      return undefined;
+    const members = union.members.map((each) => intersect(each, other, merging, depth + 1));
+    return unionOf(members, union.discriminator);
+  }
 
   if (left.kind === 'object' && right.kind === 'object') {
     if (isBareObject(left) || isBareObject(right)) return isBareObject(left) ? right : left;
@@ -74,6 +81,19 @@ function merge(left: Shape, right: Shape, merging: Merging, depth: number): Shap
   }
   merging.onConflict();
   return right;
+}
+
+/**
+ * Whether one requires a field that the other has as `readOnly` or `writeOnly`. Checked one after the
+ * other, they would ask for a field that never travels, so they must be merged.
+ */
+function clash(first: Shape, second: Shape, merging: Merging): boolean {
+  const [left, right] = [unwrap(first, merging).shape, unwrap(second, merging).shape];
+  if (left.kind !== 'object' || right.kind !== 'object') return false;
+  return [...left.fields].some(([name, field]) => {
+    const both = [field, right.fields.get(name)];
+    return both.some((each) => each?.only) && both.some((each) => each?.required && !each.only);
+  });
 }
 
 function mergeObjects(

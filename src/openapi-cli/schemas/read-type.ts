@@ -57,15 +57,15 @@ function isBinary(at: Cursor): boolean {
 
 function readEnum(at: Cursor, types: string[], reader: SchemaReader): Shape | undefined {
   const open = !at.has('const');
-  const listed = (open ? at.get('enum').items() : [at.get('const')]).map(({ value }) => value);
+  const listed = open ? at.get('enum').items() : [at.get('const')];
   if (!listed.length) return undefined;
   const stated = types
     .filter((type) => type !== 'null')
     .map((type) => type.replace('integer', 'number'));
   const values = listed
-    .filter((value) => value !== null)
+    .filter(({ exists }) => exists)
     // YAML makes numbers of `enum: [1, 2]`, though the type says text.
-    .map((value) => (stated.join() === 'string' && typeof value !== 'object' ? `${value}` : value));
+    .map((item) => (stated.join() === 'string' ? (item.optionalText() ?? item.value) : item.value));
   if (!values.every((value) => isLiteral(value, stated))) {
     reader.notes.add('An enum of objects, lists or values of another type is not checked', at);
     return undefined;
@@ -73,7 +73,9 @@ function readEnum(at: Cursor, types: string[], reader: SchemaReader): Shape | un
   const members: Shape[] = values.length
     ? [{ kind: 'enum', values: [...new Set(values)], open }]
     : [];
-  return unionOf(listed.includes(null) || types.includes('null') ? [...members, NULL] : members);
+  return unionOf(
+    values.length < listed.length || types.includes('null') ? [...members, NULL] : members,
+  );
 }
 
 function isLiteral(value: unknown, types: string[]): value is Literal {

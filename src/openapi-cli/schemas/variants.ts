@@ -1,5 +1,6 @@
 import type { Cursor } from '../document/cursor.js';
 import { type Document, isReference } from '../document/document.js';
+import { unlessBroken } from '../failure.js';
 import type { Notes } from '../notes.js';
 
 /**
@@ -45,9 +46,10 @@ export class Variants {
 function findChildren(document: Document): Map<unknown, Cursor[]> {
   const children = new Map<unknown, Cursor[]>();
   for (const entry of document.follow(document.schemas).members()) {
-    const child = document.follow(entry);
+    const child = unlessBroken(() => document.follow(entry));
+    if (!child || !Array.isArray(child.get('allOf').value)) continue;
     for (const part of child.get('allOf').items().filter(isReference)) {
-      const parent = document.follow(part).value;
+      const parent = unlessBroken(() => document.follow(part))?.value;
       children.set(parent, [...(children.get(parent) ?? []), child]);
     }
   }
