@@ -8,33 +8,36 @@ export function parse(bytes: Uint8Array, source: Source): { top: Cursor; repeate
   if (/^\s*<[!?a-z]/i.test(text)) {
     throw new Failure(`${source.name}: this is HTML or XML; name the JSON or YAML file itself`);
   }
-  let value: unknown;
+  // Before the value is built, so that the two do not need memory at once.
+  const repeatedKeys = /^\s*[{[]/.test(text) ? findRepeatedKeys(text, source) : [];
   try {
     // Far quicker than the YAML parser, and lighter.
-    value = JSON.parse(text);
+    return { top: new Cursor(JSON.parse(text), source), repeatedKeys };
   } catch (error) {
     if (/\.json$/i.test(source.url.pathname)) throw jsonFailure(text, source, error);
     const top = new Cursor(parseYaml(text, source), { ...source, spelt: speller(text) });
     return { top, repeatedKeys: [] };
   }
-  return { top: new Cursor(value, source), repeatedKeys: findRepeatedKeys(text, source) };
 }
 
 /** YAML refuses a key that is there twice, but `JSON.parse` keeps the last without a word. */
 function findRepeatedKeys(json: string, { name }: Source): string[] {
   const places: string[] = [];
   const open: Set<string>[] = [];
-  let [line, counted] = [1, 0];
-  for (const match of json.matchAll(/("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]/g)) {
-    const [token, key = '', colon] = match;
-    if (token === '{') open.push(new Set());
-    if (token === '}') open.pop();
-    if (!colon) continue;
-    if (open.at(-1)?.has(key)) {
-      line += json.slice(counted, match.index).split('\n').length - 1;
-      counted = match.index;
-      places.push(`${name}:${line} at ${key}`);
+  let [line, start, end] = [1, 0, 0];
+  for (let index = 0; index < json.length; index++) {
+    const character = json[index];
+    if (character === '{') open.push(new Set());
+    if (character === '}') open.pop();
+    if (character === '"') {
+      start = index++;
+      while (index < json.length && json[index] !== '"') index += json[index] === '\\' ? 2 : 1;
+      end = index + 1;
     }
+    if (character === '\n') line++;
+    if (character !== ':') continue;
+    const key = json.slice(start, end);
+    if (open.at(-1)?.has(key)) places.push(`${name}:${line} at ${key}`);
     open.at(-1)?.add(key);
   }
   return places;
