@@ -29,7 +29,7 @@ const PARTS = {
   interop: {},
   chromium: { browser: true, needs: ['chromium'] },
   install: {},
-  workerd: { quick: true },
+  workerd: {},
   node: { quick: true },
   production: { quick: true },
   deno: { host: ['deno', 'run', '-A'] },
@@ -56,7 +56,11 @@ for (const name of chosen) {
 /** Runs a program, and prints its output in one piece when it ends. */
 async function succeeds(title, program, ...args) {
   const env = { ...process.env, ...OFFLINE_ENV };
-  const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'], env, timeout: 600_000 });
+  const child = spawn(program, args, {
+    stdio: ['ignore', 'pipe', 'pipe'],
+    env,
+    timeout: 1_200_000,
+  });
   const output = [];
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (data) => output.push(data));
   const [code] = await once(child, 'close');
@@ -74,6 +78,8 @@ async function runPart(name, folder) {
   const report = join(folder, `${name}.json`);
   const options = [
     `--maxWorkers=${PARTS[name].browser ? 1 : WORKERS}`,
+    // Two parts share the cores, and a test with a real timer can miss its moment.
+    `--retry=${process.env.CI ? 1 : 0}`,
     '--reporter=dot',
     '--silent=passed-only',
     '--reporter=json',

@@ -73,7 +73,11 @@ export function createClient(list: PluginList = [], settings: ClientSettings = {
       return replaceBody(response, stream);
     } catch (error) {
       // An error made in a timer or a callback has no frame of the caller. One made here does.
-      if (error instanceof ToroidError) error.stack += `${new Error().stack}`.replace(/^Error/, '');
+      if (error instanceof ToroidError) {
+        const value = error.stack + `${new Error().stack}`.replace(/^Error/, '');
+        // In Firefox, to assign a stack would make it enumerable.
+        Object.defineProperty(error, 'stack', { value, writable: true, configurable: true });
+      }
       throw error;
     }
   }

@@ -10,6 +10,9 @@ export function fakeClock() {
 /** Lets `ms` of fake time pass, and all that can happen meanwhile. */
 export const pass = (ms = 0) => vi.advanceTimersByTimeAsync(ms);
 
+/** Firefox takes real time to read even an empty body, and the fake clock would run past it. */
+const AT_ONCE = { bytes: async () => new Uint8Array() };
+
 /**
  * A client whose exchanges stay open until the test ends them. `sent` holds
  * `{ url, init, time, reply(status, headers, body), fail() }` for each.
@@ -25,7 +28,9 @@ export function heldClient(plugins) {
           init,
           time: Date.now(),
           reply: (status = 200, headers = {}, body = null) =>
-            resolve(new Response(body, { status, headers })),
+            resolve(
+              Object.assign(new Response(body, { status, headers }), body === null && AT_ONCE),
+            ),
           fail: () => reject(new TypeError('connection reset')),
         });
       }),

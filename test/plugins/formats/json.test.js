@@ -1,7 +1,7 @@
 import { createClient, http, json, standard, text } from 'toroid';
 import { expect, test } from 'vitest';
 import { failure } from '../../support/helpers.js';
-import { production } from '../../support/runtime.js';
+import { production, runtime } from '../../support/runtime.js';
 import { serve } from '../../support/server.js';
 import { stubbed } from '../../support/stub.js';
 
@@ -133,7 +133,8 @@ test.each(['', '\ufeff'])(
 );
 
 test.skipIf(production).each([
-  ['a FormData', () => new FormData()],
+  // Bun's FormData has a `toJSON`, and so loses nothing.
+  ...(runtime === 'bun' ? [] : [['a FormData', () => new FormData()]]),
   ['a Map', () => new Map([['a', 1]])],
   ['a Set in a record', () => ({ tags: new Set([1]) })],
   ['a promise in a list', () => [Promise.resolve(1)]],
