@@ -1,5 +1,7 @@
 /** Cuts the userinfo, the query and the fragment from a URL, or from a text that quotes one. */
 export function withoutSecrets(text: string): string {
+  // Most URLs have nothing to cut, and this is far quicker to find out.
+  if (!/[?#@]/.test(text)) return text;
   // The second form of userinfo has `/`, `?` or `#` in its password, where a port would have digits.
   return text.replace(/(\/\/)(?:[^/?#]*|[\w.%-]*:(?!\d*[/?#]|\{)[^@ ]{0,200})@|[?#].*/gs, '$1');
 }
