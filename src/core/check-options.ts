@@ -22,8 +22,8 @@ const REFUSED: Record<string, string> = {
 
 /** Other clients' options that no `fetch` knows, and our way for each. */
 const HABITS: Record<string, string> = {
-  httpAgent: 'undiciAdapter(agent)',
-  httpsAgent: 'undiciAdapter(agent)',
+  httpAgent: 'undiciAdapter(new Agent())',
+  httpsAgent: 'undiciAdapter(new Agent())',
   proxy: 'undiciAdapter(new ProxyAgent(url))',
   adapter: 'createClient(plugins, { adapter })',
   validateStatus: 'acceptStatus',
@@ -84,13 +84,14 @@ export function checkCall(
   checkOptions(options, client, method);
   if (typeof url !== 'string') throw new TypeError('Cannot send to this URL: use a string');
   const { body } = options;
-  if (body == null || isBody(body)) return;
+  if (body != null && !isBody(body))
+    throw new TypeError(`Cannot send this body: use ${cureFor(Object(body))}`);
+}
+
+function cureFor(body: object): string {
   // npm's `form-data` is a Node stream too.
-  const forNode =
-    'getHeaders' in Object(body) ? 'FormData or multipart' : 'ReadableStream.from(stream)';
-  throw new TypeError(
-    `Cannot send this body: use ${Symbol.asyncIterator in Object(body) || 'pipe' in Object(body) ? forNode : 'json'}`,
-  );
+  if ('getHeaders' in body) return 'FormData or multipart';
+  return Symbol.asyncIterator in body || 'pipe' in body ? 'ReadableStream.from(stream)' : 'json';
 }
 
 /** `checkOptions` for options that a plugin lays under the call's own. */
