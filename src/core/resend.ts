@@ -13,6 +13,14 @@ export const IDEMPOTENT_METHODS: readonly string[] = [
   'QUERY',
 ];
 
+/** Whether a server may get a request twice: its method is idempotent, or it has a key. */
+export function isRepeatable({
+  method,
+  headers,
+}: Pick<HttpRequest, 'method' | 'headers'>): boolean {
+  return IDEMPOTENT_METHODS.includes(method) || headers.has('idempotency-key');
+}
+
 /**
  * Whether a request that has been through `next` may go through it again. It may not if its body
  * could be read only once, or if it is a POST (or the like) that a redirect showed to be done.

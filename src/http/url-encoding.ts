@@ -95,8 +95,3 @@ function isRecord(value: unknown): value is Record<string, unknown> {
     typeof (value as Date).toJSON !== 'function'
   );
 }
-
-/** The fields but for those whose name `isDropped`. */
-export function withoutFields(fields: Fields, isDropped: (name: string) => boolean): Pair[] {
-  return pairsOf(fields).filter(([name]) => !isDropped(name));
-}

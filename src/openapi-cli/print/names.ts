@@ -51,7 +51,7 @@ export function pascalCase(text: string): string {
 }
 
 /** `repos/get`, `GetPet`, `HTTPStatus` and `LIST_ALL` give `reposGet`, `getPet`, `httpStatus` and `listAll`. */
-export function camelCase(text: string): string {
+function camelCase(text: string): string {
   const [first = '', ...others] = wordsOf(/\p{Ll}/u.test(text) ? text : text.toLowerCase());
   const start = first.replace(/^\p{Lu}+?(?=\p{Lu}\p{Ll}{2})|^\p{Lu}+/u, (capitals) =>
     capitals.toLowerCase(),

@@ -86,7 +86,7 @@ function unionChoices(union: Union, printing: Printing): string[] {
   });
 }
 
-export function printObjectType({ fields, rest }: ObjectShape, printing: Printing): string {
+function printObjectType({ fields, rest }: ObjectShape, printing: Printing): string {
   const sent = [...fields].filter(([, field]) => travels(field, printing.direction));
   const members = sent.map(([name, { shape, required, docs }]) => {
     const type = printType(shape, printing);

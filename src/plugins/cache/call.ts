@@ -1,8 +1,8 @@
 // All that the cache asks of a call's own state.
-import { asNewCall, callEnd, clientOf, forbidResend } from '../../core/call-state.js';
+import { asNewCall, callEnd, forbidResend } from '../../core/call-state.js';
 import { createResponse } from '../../core/create-response.js';
 import { NetworkError } from '../../core/errors.js';
-import { offered } from '../../core/placement.js';
+import { offeredTo } from '../../core/offered-to.js';
 import { withTimeLimit } from '../../core/time-limit.js';
 import type { HttpRequest, HttpResponse, Next } from '../../core/types.js';
 import { FOR_THE_CACHE } from './conditions.js';
@@ -42,5 +42,5 @@ export function detached(request: HttpRequest): HttpRequest {
 }
 
 export function usesXhr(request: HttpRequest): boolean {
-  return !!offered(clientOf(request), 'usesXhr');
+  return !!offeredTo(request, 'usesXhr');
 }

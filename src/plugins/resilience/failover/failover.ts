@@ -1,16 +1,14 @@
 import { definePlugin } from '../../../core/define-plugin.js';
 import { DIAGNOSTICS } from '../../../core/diagnostics.js';
 import { CircuitOpenError, NetworkError, TimeoutError } from '../../../core/errors.js';
-import { canResend } from '../../../core/resend.js';
+import { canResend, isRepeatable } from '../../../core/resend.js';
 import { warnOfSettings } from '../../../core/settings.js';
 import type { HttpRequest, HttpResponse, Plugin } from '../../../core/types.js';
+import { type Settled, settled, unwrap } from '../../../util/settled.js';
 import { checkBases, urlsUnder } from './bases.js';
-import { isRepeatable, keepDenoFromResending, neverLeft, showRedirect } from './never-left.js';
+import { keepDenoFromResending, neverLeft, showRedirect } from './never-left.js';
 
-interface Outcome {
-  response?: HttpResponse;
-  error?: unknown;
-}
+type Outcome = Settled<HttpResponse>;
 
 /**
  * Sends each attempt to the first of `bases`, and at once to the next if that fails or its circuit is
@@ -31,16 +29,12 @@ export function failover(given: readonly (string | URL)[], settings?: unknown): 
       for (const [index, url] of urls.entries()) {
         const attempt = request.attempt + index;
         const sent = { ...request, url, attempt, headers: new Headers(request.headers) };
-        const outcome: Outcome = await next(sent).then(
-          (response) => ({ response }),
-          (error) => ({ error }),
-        );
+        const outcome = await settled(next(sent));
         // What a server did says more than a circuit that is open, to the caller and to retry().
         if (!kept || !(outcome.error instanceof CircuitOpenError)) kept = outcome;
         if (!mayMoveOn(request, outcome)) break;
       }
-      if (kept?.response) return kept.response;
-      throw kept?.error;
+      return unwrap(kept ?? {});
     }),
     definePlugin({ name: 'failoverRedirects', stage: { after: 'followRedirects' } }, showRedirect),
     ...('Deno' in globalThis

@@ -1,5 +1,5 @@
 import { CircuitOpenError, NetworkError, RedirectError } from '../../../core/errors.js';
-import { IDEMPOTENT_METHODS } from '../../../core/resend.js';
+import { isRepeatable } from '../../../core/resend.js';
 import type { HttpRequest, HttpResponse, Next } from '../../../core/types.js';
 import { isFormData, isStream } from '../../../http/body.js';
 import { afterRedirect, httpUrl, redirectLocation } from '../../../http/redirect.js';
@@ -18,10 +18,6 @@ const CONNECT_CODE =
 /** The words of Bun and Deno for the same. An error keeps no cause that quotes a query. */
 const CONNECT_REASON =
   /^(ECONNREFUSED|ENOTFOUND|getaddrinfo|Unable to connect)\b|(^|\): )client error \(Connect\)/;
-
-export function isRepeatable({ method, headers }: HttpRequest): boolean {
-  return IDEMPOTENT_METHODS.includes(method) || headers.has('idempotency-key');
-}
 
 /** Whether an error proves that no server got the request. Browsers and Workers never tell. */
 export function neverLeft(error: unknown): boolean {

@@ -1,6 +1,6 @@
 import { definePlugin } from '../../../core/define-plugin.js';
 import { DIAGNOSTICS } from '../../../core/diagnostics.js';
-import { canResend, IDEMPOTENT_METHODS } from '../../../core/resend.js';
+import { canResend, isRepeatable } from '../../../core/resend.js';
 import { checkLimit, checkNumber, warnOfSettings } from '../../../core/settings.js';
 import type { HttpRequest, Plugin } from '../../../core/types.js';
 import { originOf } from '../../../http/url.js';
@@ -66,7 +66,5 @@ function maySendTwice(request: HttpRequest): boolean {
   const method = asked && headers.get('x-http-method-override') === asked ? asked : request.method;
   // RFC 7616 §3.4: a Digest answer has a count, and is good only once.
   if (headers.get('authorization')?.startsWith('Digest ')) return false;
-  return (
-    (IDEMPOTENT_METHODS.includes(method) || headers.has('idempotency-key')) && canResend(request)
-  );
+  return isRepeatable({ method, headers }) && canResend(request);
 }

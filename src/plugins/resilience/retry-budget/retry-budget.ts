@@ -5,6 +5,7 @@ import { checkNumber, warnOfSettings } from '../../../core/settings.js';
 import type { HttpRequest, HttpResponse, Next, Plugin } from '../../../core/types.js';
 import { originOf } from '../../../http/url.js';
 import { setBounded } from '../../../util/bounded-map.js';
+import { type Settled, settled, unwrap } from '../../../util/settled.js';
 import { type Account, openAccount } from './account.js';
 
 export interface RetryBudgetSettings {
@@ -14,10 +15,7 @@ export interface RetryBudgetSettings {
   minimum?: number | undefined;
 }
 
-interface Outcome {
-  response?: HttpResponse;
-  error?: unknown;
-}
+type Outcome = Settled<HttpResponse>;
 
 /** What the three steps of the budget know of one call. */
 interface Spending {
@@ -58,7 +56,7 @@ export function retryBudget(settings: RetryBudgetSettings = {}): Plugin[] {
     try {
       return await next({ ...request, options });
     } catch (error) {
-      if (call.refusal && error === call.refusal && call.outcome) return settle(call.outcome);
+      if (call.refusal && error === call.refusal && call.outcome) return unwrap(call.outcome);
       throw error;
     } finally {
       call.refund?.();
@@ -93,17 +91,14 @@ async function payForRetry(
   if (isRetry && !call.refund && !call.account.spend()) throw refuse(call);
   call.refund = undefined;
 
-  const outcome: Outcome = await next(request).then(
-    (response) => ({ response }),
-    (error) => ({ error }),
-  );
+  const outcome = await settled(next(request));
   call.outcome = outcome;
   // Paid for ahead, so that a call which will be denied its retry does not first wait for it.
   if (invitesRetry(outcome) && !request.signal?.aborted) {
     call.refund ??= call.account.spend();
     if (!call.refund) throw refuse(call);
   }
-  return settle(outcome);
+  return unwrap(outcome);
 }
 
 /** A hedge is an exchange that begins while its call has another on its way to the same URL. */
@@ -133,9 +128,4 @@ function invitesRetry({ response, error }: Outcome): boolean {
 function refuse(call: Spending): RangeError {
   call.refusal ??= new RangeError('The retry budget is used up');
   return call.refusal;
-}
-
-function settle({ response, error }: Outcome): HttpResponse {
-  if (response) return response;
-  throw error;
 }
