@@ -9,6 +9,8 @@ export type ReplyHead = Pick<Response, 'status' | 'statusText' | 'headers' | 'ur
 export interface BodyReader {
   read(): Promise<{ done?: boolean | undefined; value?: Bytes | undefined }>;
   cancel(reason?: unknown): Promise<unknown>;
+  /** All of the body at once, if it is there already. */
+  whole?(): Bytes | undefined;
 }
 
 /**
@@ -22,7 +24,7 @@ export function readReply(
 ): Promise<HttpResponse> {
   const ok = status >= 200 && status < 300;
   const body = { getReader: () => reader };
-  const bytes = () => readAll(reader);
+  const bytes = () => reader.whole?.() ?? readAll(reader);
   const response = { status, statusText, ok, headers, url, redirected, body, bytes };
   return readResponse(request, response as Response);
 }

@@ -68,6 +68,9 @@ export function offered<Name extends keyof Offers>(
   { plugins, adapter }: { plugins: readonly Plugin<never>[]; adapter?: Next },
   name: Name,
 ): Offers[Name] | undefined {
-  const steps = [...plugins, adapter] as (Placement | undefined)[];
-  return steps.map((step) => step?.offers?.[name]).find((fact) => fact !== undefined);
+  for (const step of [...plugins, adapter] as (Placement | undefined)[]) {
+    const fact = step?.offers?.[name];
+    if (fact !== undefined) return fact;
+  }
+  return undefined;
 }

@@ -38,6 +38,14 @@ export function onAbort(signal: AbortSignal | undefined, listener: Listener): ()
   };
 }
 
+/** `onAbort` at less cost, for a signal that no other call has. */
+export function onOwnAbort(signal: AbortSignal | undefined, listener: Listener): () => void {
+  throwIfAborted(signal);
+  const notify = () => listener(abortReason(signal as AbortSignal));
+  signal?.addEventListener('abort', notify);
+  return () => signal?.removeEventListener('abort', notify);
+}
+
 export type Timer = ReturnType<typeof setTimeout>;
 
 /** `setTimeout`, but a delay past its range waits the longest that it can instead of 1 ms. */

@@ -1,8 +1,8 @@
 import type { Dispatcher } from 'undici';
-import { onAbort } from '../../core/signals.js';
+import { onAbort, onOwnAbort } from '../../core/signals.js';
 import type { HttpRequest } from '../../core/types.js';
 import { headerText } from '../../http/header-text.js';
-import type { Bytes } from '../../util/streams.js';
+import { type Bytes, concatBytes } from '../../util/streams.js';
 import type { BodyReader } from '../read-reply.js';
 import { nameLimit } from './limits.js';
 
@@ -28,7 +28,7 @@ export class Exchange implements Dispatcher.DispatchHandler, BodyReader {
   readonly headers = new Headers();
 
   #flow: Flow | undefined;
-  #chunks: Bytes[] = [];
+  #chunks: Uint8Array[] = [];
   #waiting = 0;
   #received = 0;
   #ended = false;
@@ -38,16 +38,24 @@ export class Exchange implements Dispatcher.DispatchHandler, BodyReader {
   readonly #unlink: () => void;
   readonly #onOver: (() => void) | undefined;
 
-  /** `onOver` closes a live upload when the exchange has ended, in whatever way. */
-  constructor(request: HttpRequest, onOver?: () => void) {
+  /**
+   * Under a timeout, the signal is `unshared`: no other exchange listens to it. `onOver` closes a
+   * live upload when the exchange has ended, in whatever way.
+   */
+  constructor(request: HttpRequest, unshared: boolean, onOver?: () => void) {
     this.#request = request;
-    this.#unlink = onAbort(request.signal, (reason) => this.cancel(reason));
+    this.#unlink = (unshared ? onOwnAbort : onAbort)(request.signal, (reason) =>
+      this.cancel(reason),
+    );
     this.#onOver = onOver;
   }
 
-  /** Resolves when the status and headers are in. */
-  async started(): Promise<void> {
-    while (!this.status) await this.#change();
+  /** The whole body, if it has come and none of it has been read. */
+  whole(): Bytes | undefined {
+    if (!this.#ended || this.#failure || this.#waiting < this.#received) return undefined;
+    this.#unlink();
+    this.#waiting = 0;
+    return concatBytes(this.#chunks.splice(0), this.#received);
   }
 
   async read(): Promise<Chunk> {
@@ -56,9 +64,11 @@ export class Exchange implements Dispatcher.DispatchHandler, BodyReader {
         this.#unlink();
         return { done: true };
       }
-      await this.#change();
+      await this.change();
     }
-    const value = this.#chunks.shift() as Bytes;
+    // Not the `Buffer` itself, whose methods differ from those of other bytes.
+    const { buffer, byteOffset, length } = this.#chunks.shift() as Bytes;
+    const value = new Uint8Array(buffer, byteOffset, length);
     this.#waiting -= value.length;
     if (!this.#waiting) this.#flow?.resume();
     return { done: false, value };
@@ -98,7 +108,7 @@ export class Exchange implements Dispatcher.DispatchHandler, BodyReader {
 
   onResponseData(flow: Flow, chunk: Uint8Array): void {
     if (this.#failure || !chunk.length) return;
-    this.#chunks.push(new Uint8Array(chunk.buffer as ArrayBuffer, chunk.byteOffset, chunk.length));
+    this.#chunks.push(chunk);
     this.#waiting += chunk.length;
     this.#received += chunk.length;
     if (this.#waiting > HIGH_WATER_MARK && this.#mayPause()) flow.pause();
@@ -166,7 +176,7 @@ export class Exchange implements Dispatcher.DispatchHandler, BodyReader {
   }
 
   /** Waits for the dispatcher's next word, or throws if it has had its last. */
-  #change(): Promise<void> {
+  change(): Promise<void> {
     if (this.#failure) throw this.#failure.reason;
     return new Promise((resolve) => {
       this.#wake = resolve;

@@ -7,15 +7,22 @@ const DEFAULT_LIMIT = 300_000;
 
 type Limit = 'headersTimeout' | 'bodyTimeout';
 
+/** The call's timeout. `undefined` on a client that has no such plugin. */
+export function timeoutOf(
+  request: HttpRequest<{ timeout?: number | false }>,
+): number | false | undefined {
+  return request.options.timeout ?? offeredTo(request, 'timeout');
+}
+
 /**
  * Dispatch options that lift the default limits where they could end a call before its `timeout`
  * does, or end a live body, which has `idleTimeout`. A client with no timeout keeps them.
  */
-export function liftedLimits(request: HttpRequest, dispatcher: object) {
-  const { timeout = offeredTo(request, 'timeout'), stream } = request.options as {
-    timeout?: number | false;
-    stream?: boolean;
-  };
+export function liftedLimits(
+  timeout: number | false | undefined,
+  stream: boolean | undefined,
+  dispatcher: object,
+): { [Name in Limit]?: 0 } | undefined {
   if (timeout === undefined) return undefined;
   const isLong = !timeout || timeout >= DEFAULT_LIMIT;
   if (!isLong && !stream) return undefined;

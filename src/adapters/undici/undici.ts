@@ -7,13 +7,14 @@ import { checkChoice, checkFunction, warnOfSettings } from '../../core/settings.
 import { transportFailure } from '../../core/transport-failure.js';
 import type { Adapter, CallOptions, HttpRequest } from '../../core/types.js';
 import { isStream } from '../../http/body.js';
-import { afterRedirect, httpUrl, redirectLocation } from '../../http/redirect.js';
+import { afterRedirect, redirectLocation } from '../../http/redirect.js';
 import { readReply } from '../read-reply.js';
 import { refusal } from '../refusal.js';
 import { toUpload, type Upload } from './body.js';
 import { decompress } from './decode.js';
 import { Exchange } from './exchange.js';
-import { liftedLimits } from './limits.js';
+import { liftedLimits, timeoutOf } from './limits.js';
+import { parseTarget, type Target, targetOf } from './target.js';
 
 /** As in the Fetch standard. */
 const MAX_REDIRECTS = 20;
@@ -40,6 +41,8 @@ export function undiciAdapter(
   if (DIAGNOSTICS && dispatcher !== undefined)
     checkFunction("A dispatcher's dispatch", dispatcher?.dispatch);
 
+  let lastOrigin: string | undefined;
+
   const sendWithUndici: Adapter & Placement = async (request) => {
     const options = request.options as CallOptions & { dispatcher?: Dispatcher };
     const { redirect = 'follow' } = options;
@@ -48,55 +51,62 @@ export function undiciAdapter(
     if (options.fetch) throw refusal(request, 'undiciAdapter() cannot use the fetch option');
     const agent = options.dispatcher ?? dispatcher ?? getGlobalDispatcher();
     let hop = request;
-    let url = httpUrl(request.url);
-    if (!url) throw refusal(request, 'not a whole HTTP URL, or one with userinfo');
+    let target = targetOf(request.url, lastOrigin);
+    if (!target) throw refusal(request, 'not a whole HTTP URL, or one with userinfo');
+    lastOrigin = target.origin;
 
     for (let redirects = 0; ; redirects++) {
-      const reply = await send(agent, hop, url);
+      const upload = toUpload(hop, agent);
+      const reply = dispatch(agent, hop, target, upload instanceof Promise ? await upload : upload);
+      try {
+        while (!reply.status) await reply.change();
+      } catch (error) {
+        reply.cancel(error);
+        const { code = '', message } = Object(error) as NodeJS.ErrnoException;
+        throw MISUSE.includes(code) ? refusal(hop, message) : transportFailure(hop, error);
+      }
       const { status, statusText, headers } = reply;
       const location = redirect !== 'manual' && redirectLocation(reply);
       if (!location) {
         const coding = headers.get('content-encoding');
-        url.hash &&= '';
-        const head = { status, statusText, headers, url: url.href, redirected: redirects > 0 };
-        return readReply(request, head, coding ? decompress(reply, coding) : reply);
+        const head = { status, statusText, headers, url: target.url, redirected: redirects > 0 };
+        return await readReply(request, head, coding ? decompress(reply, coding) : reply);
       }
 
       reply.cancel();
       noteRedirect(request);
       if (redirect === 'error') throw new NetworkError(request, 'unexpected redirect');
       if (redirects === MAX_REDIRECTS) throw new NetworkError(request, 'too many redirects');
-      const target = httpUrl(location, url.href);
-      if (!target) throw new NetworkError(request, 'redirect to an invalid URL');
-      hop = afterRedirect(hop, status, target.origin !== url.origin);
+      const next = parseTarget(location, target.url);
+      if (!next) throw new NetworkError(request, 'redirect to an invalid URL');
+      hop = afterRedirect(hop, status, next.origin !== target.origin);
       if (isStream(hop.body)) throw new NetworkError(request, 'a redirect needs the stream again');
-      url = target;
+      target = next;
     }
   };
   if (DIAGNOSTICS) sendWithUndici.owns = ['dispatcher'];
   return sendWithUndici;
 }
 
-async function send(
+/** Starts an exchange. If the dispatcher refuses it, the exchange holds that failure. */
+function dispatch(
   agent: Pick<Dispatcher, 'dispatch'>,
   request: HttpRequest,
-  { origin, pathname, search }: URL,
-): Promise<Exchange> {
+  { origin, path }: Target,
+  upload: Upload,
+): Exchange {
   const { method } = request;
-  const upload = await toUpload(request, agent);
+  const timeout = timeoutOf(request);
   const headers = headersFor(request, upload);
-  const exchange = new Exchange(request, upload.close);
+  const exchange = new Exchange(request, !!timeout, upload.close);
   try {
     const body = upload.body as string | null;
-    const limits = liftedLimits(request, agent);
-    agent.dispatch({ origin, path: pathname + search, method, headers, body, ...limits }, exchange);
-    await exchange.started();
-    return exchange;
+    const limits = liftedLimits(timeout, request.options.stream, agent);
+    agent.dispatch({ origin, path, method, headers, body, ...limits }, exchange);
   } catch (error) {
     exchange.cancel(error);
-    const { code = '', message } = Object(error) as NodeJS.ErrnoException;
-    throw MISUSE.includes(code) ? refusal(request, message) : transportFailure(request, error);
   }
+  return exchange;
 }
 
 /** The request's headers, over those that `fetch` would add. */
