@@ -43,18 +43,18 @@ export function createClient(list: PluginList = [], settings: ClientSettings = {
   async function send(
     target: string | URL,
     given?: CallOptions & { method?: string },
-    method = given?.method,
+    method = given?.method?.toUpperCase() ?? 'GET',
   ) {
-    const options = { ...given, method: method?.toUpperCase() ?? 'GET' };
+    const options = { ...given, method };
     const { body, signal } = options;
     const url = (target as URL)?.href ?? target;
-    if (DIAGNOSTICS) checkCall(url, given ?? {}, assembly, options.method);
+    if (DIAGNOSTICS) checkCall(url, given ?? {}, assembly, method);
     throwIfAborted(signal);
 
     try {
       // Every field from the start, so that all copies of all requests have one shape.
       const response = await run({
-        method: options.method,
+        method,
         url,
         template: withoutSecrets(url),
         headers: toHeaders(options.headers),
@@ -62,7 +62,9 @@ export function createClient(list: PluginList = [], settings: ClientSettings = {
         signal: signal ?? undefined,
         attempt: 1,
         options,
-        call: { client: assembly, given: options, toJSON },
+        call: DIAGNOSTICS
+          ? { client: assembly, given: options, toJSON }
+          : { client: assembly, toJSON },
         watch: undefined,
       } as HttpRequest);
       if (DIAGNOSTICS) checkResponse(response);
@@ -87,9 +89,9 @@ export function createClient(list: PluginList = [], settings: ClientSettings = {
     adapter,
     use: (...more: PluginList) => createClient([plugins, more], { adapter }),
   };
-  for (const method of ['get', 'head', 'options', 'delete', 'post', 'put', 'patch', undefined]) {
-    client[method ?? 'request'] = (url: string, options?: CallOptions) =>
-      send(url, options, method);
+  for (const name of ['get', 'head', 'options', 'delete', 'post', 'put', 'patch', undefined]) {
+    const method = name?.toUpperCase();
+    client[name ?? 'request'] = (url: string, options?: CallOptions) => send(url, options, method);
   }
   return client;
 }

@@ -4,7 +4,7 @@ import { stateOf } from './call-state.js';
 import { DIAGNOSTICS } from './diagnostics.js';
 import { guardUpload } from './guard-upload.js';
 import type { Placement } from './placement.js';
-import { readResponse } from './read-response.js';
+import { checkNative, readBody, replyOf } from './read-response.js';
 import { checkFunction } from './settings.js';
 import { corsHint, transportFailure } from './transport-failure.js';
 import type { Adapter, FetchFunction, HttpRequest } from './types.js';
@@ -33,8 +33,13 @@ export function fetchAdapter(send?: FetchFunction): Adapter {
       checkSendable(url, init, !!own);
       throw transportFailure(request, error, corsHint(url));
     }
-    // To await a promise takes fewer turns than to return it.
-    return await readResponse(request, response);
+    // As `readResponse` does, without the cost of another async function.
+    if (DIAGNOSTICS) checkNative(response);
+    try {
+      return replyOf(request, response, await readBody(request, response));
+    } catch (error) {
+      throw transportFailure(request, error);
+    }
   };
   // The runtime's own fetch takes no options but the known ones.
   if (DIAGNOSTICS && !send) sendWithFetch.owns = [];

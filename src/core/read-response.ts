@@ -10,25 +10,47 @@ import type { WatchedRequest } from './watch-body.js';
  * Turns a native `Response` into toroid's, for an adapter to return. It reads the body, within the
  * client's limits, or hands on a live 2xx body under `stream: true`.
  */
-export function readResponse(request: HttpRequest, response: Response): Promise<HttpResponse>;
-export async function readResponse(request: WatchedRequest, response: Response): Promise<unknown> {
-  if (DIAGNOSTICS && !(response?.headers && ('arrayBuffer' in response || 'body' in response))) {
+export async function readResponse(
+  request: HttpRequest,
+  response: Response,
+): Promise<HttpResponse> {
+  if (DIAGNOSTICS) checkNative(response);
+  try {
+    return replyOf(request, response, await readBody(request, response));
+  } catch (error) {
+    throw transportFailure(request, error);
+  }
+}
+
+export function checkNative(response: Response | undefined): void {
+  if (!(response?.headers && ('arrayBuffer' in response || 'body' in response))) {
     throw new TypeError('What fetch gave is not a Response: use Response.json() or new Response()');
   }
-  const { status, statusText, ok, headers, url, redirected } = response;
-  const fail = (error: unknown) => {
-    throw transportFailure(request, error);
-  };
-  if (redirected || (!ok && status < 400)) stateOf(request).redirected = true;
-  let body: unknown;
-  try {
-    body =
-      request.options.stream && ok && response.body
-        ? relay(response.body, (reader) => reader.read().catch(fail))
-        : await (request.watch?.read ?? readWhole)(response, request);
-  } catch (error) {
-    fail(error);
+}
+
+/** The first half of `readResponse`: the bytes, or the live stream. It throws the runtime's errors. */
+export function readBody(
+  request: WatchedRequest,
+  response: Response,
+): Promise<Bytes> | ReadableStream {
+  const { ok } = response;
+  if (response.redirected || (!ok && response.status < 400)) stateOf(request).redirected = true;
+  if (request.options.stream && ok && response.body) {
+    return relay(response.body, (reader) =>
+      reader.read().catch((error) => {
+        throw transportFailure(request, error);
+      }),
+    );
   }
+  return (request.watch?.read ?? readWhole)(response, request);
+}
+
+/** The second half: toroid's reply. */
+export function replyOf(
+  request: HttpRequest,
+  { status, statusText, ok, headers, url, redirected }: Response,
+  body: Bytes | ReadableStream,
+): HttpResponse {
   return printable({
     status,
     statusText,
@@ -39,7 +61,7 @@ export async function readResponse(request: WatchedRequest, response: Response):
     body,
     data: body,
     request: printable(request),
-  });
+  }) as HttpResponse;
 }
 
 /** On Bun, `bytes()` takes half the time of `arrayBuffer()`. Older runtimes do not have it. */

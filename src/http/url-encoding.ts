@@ -1,10 +1,5 @@
 import { isBody } from './body.js';
 
-/** How a list is written: `a=1&a=2`, `a[]=1&a[]=2`, `a[0]=1&a[1]=2` or `a=1,2`. */
-export type ArrayFormat = 'repeat' | 'brackets' | 'indices' | 'comma';
-
-export const ARRAY_FORMATS: readonly ArrayFormat[] = ['repeat', 'brackets', 'indices', 'comma'];
-
 /** Fields as a record, which may nest, or in any form that `URLSearchParams` takes. */
 export type Fields = object | string;
 
@@ -22,30 +17,32 @@ export function encodeValue(name: string, value: unknown): string {
 
 export type Pair = [name: string, value: unknown];
 
-/** Writes fields as a query or form. Objects nest as `a[b]`; `null` and `undefined` are left out. */
-export function encodeFields(fields: Fields | undefined, arrays?: ArrayFormat): string {
+/** Writes a list in a format of its own, such as `a[]=1&a[]=2`. */
+export type ListWriter = (name: string, list: unknown[]) => string;
+
+/**
+ * Writes fields as a query or form. Objects nest as `a[b]`, a list repeats its name unless there is
+ * a `writeList`, and `null` and `undefined` are left out.
+ */
+export function encodeFields(fields: Fields | undefined, writeList?: ListWriter): string {
   let text = '';
-  const write = (name: string, encoded: string) => {
-    text += `${text && '&'}${encodeValue(name, name)}=${encoded}`;
-  };
-  const add = (name: string, value: unknown): void => {
-    if (value == null) return;
-    const isList = Array.isArray(value);
-    if (isList && arrays === 'comma') {
-      const items = value.filter((item) => item != null).map((item) => encodeValue(name, item));
-      if (items.length) write(name, `${items}`);
-    } else if (isList || isRecord(value)) {
-      // A repeated name cannot say where one record or list ends and the next begins.
-      const keyed = !isList || arrays === 'indices' || (arrays !== 'brackets' && value.some(nests));
-      for (const [key, item] of Object.entries(value)) {
-        add(keyed ? `${name}[${key}]` : arrays === 'brackets' ? `${name}[]` : name, item);
-      }
-    } else {
-      write(name, encodeValue(name, value));
-    }
-  };
-  for (const pair of pairsOf(fields)) add(pair[0], pair[1]);
+  for (const [name, value] of pairsOf(fields)) {
+    const field = value != null && encodeField(name, value, writeList);
+    if (field) text += text ? `&${field}` : field;
+  }
   return text;
+}
+
+function encodeField(name: string, value: NonNullable<unknown>, writeList?: ListWriter): string {
+  if (!nests(value)) return `${encodeValue(name, name)}=${encodeValue(name, value)}`;
+  const isList = Array.isArray(value);
+  if (isList && writeList) return writeList(name, value);
+  // A repeated name cannot say where one record or list ends and the next begins.
+  const keyed = !isList || value.some(nests);
+  return encodeFields(
+    Object.entries(value).map(([key, item]) => [keyed ? `${name}[${key}]` : name, item]),
+    writeList,
+  );
 }
 
 function nests(value: unknown): boolean {

@@ -8,7 +8,7 @@ import { type ValidateOptions, validate } from '../plugins/formats/validate.js';
 import { baseUrl } from '../plugins/request/base-url.js';
 import { type HeadersSource, headers } from '../plugins/request/headers.js';
 import { type PathParamsOptions, pathParams } from '../plugins/request/path-params.js';
-import { type QueryOptions, query } from '../plugins/request/query.js';
+import { plainQuery, type QueryOptions } from '../plugins/request/query.js';
 import { type HttpErrorsOptions, httpErrors } from '../plugins/resilience/http-errors.js';
 import { type RetryOptions, type RetrySettings, retry } from '../plugins/resilience/retry.js';
 import { type SizeLimitOptions, sizeLimit } from '../plugins/resilience/size-limit.js';
@@ -61,7 +61,7 @@ export function standard(settings: StandardSettings = {}): Plugin<StandardOption
     httpErrors(),
     settings.baseUrl !== undefined && baseUrl(settings.baseUrl),
     pathParams(),
-    query(settings.query),
+    plainQuery(settings.query),
     settings.headers && headers(settings.headers),
     retry(settings.retry),
     text(),

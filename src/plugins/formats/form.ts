@@ -5,16 +5,11 @@ import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import { DecodeError } from '../../core/errors.js';
 import { checkChoice, warnOfSettings } from '../../core/settings.js';
 import type { HttpResponse, Plugin } from '../../core/types.js';
+import { ARRAY_FORMATS, type ArrayFormat, listWriter } from '../../http/array-formats.js';
 import { isBody } from '../../http/body.js';
 import { decodeAs } from '../../http/charset.js';
 import { charsetOf } from '../../http/media-type.js';
-import {
-  ARRAY_FORMATS,
-  type ArrayFormat,
-  encodeFields,
-  type Fields,
-  toRecord,
-} from '../../http/url-encoding.js';
+import { encodeFields, type Fields, toRecord } from '../../http/url-encoding.js';
 
 export interface FormSettings {
   /** How a list is written. Default: `'repeat'`, as in `a=1&a=2`. */
@@ -57,7 +52,7 @@ function encodeForm(fields: unknown, arrays: ArrayFormat | undefined): string {
   if (holdsFile(iterable ? pairs : fields))
     throw new TypeError('Cannot send a file, bytes or a stream in form: use multipart');
   if (!pairs.every((pair) => Array.isArray(pair) && pair.length === 2)) throw notFields();
-  return encodeFields(pairs, arrays);
+  return encodeFields(pairs, listWriter(arrays));
 }
 
 function notFields(): TypeError {

@@ -3,10 +3,9 @@ import * as order from '../../core/order.js';
 import { layered, place } from '../../core/placement.js';
 import { checkChoice, warnOfSettings } from '../../core/settings.js';
 import type { Plugin } from '../../core/types.js';
+import { ARRAY_FORMATS, type ArrayFormat, listWriter } from '../../http/array-formats.js';
 import { joinUrl, splitUrl } from '../../http/url.js';
 import {
-  ARRAY_FORMATS,
-  type ArrayFormat,
   encodeFields,
   type Fields,
   mergeFields,
@@ -27,7 +26,11 @@ export interface QueryOptions {
   query?: Fields | undefined;
 }
 
-type Layer = [defaults: Pair[], settings: QuerySettings];
+interface Layer extends QuerySettings {
+  defaults: Pair[];
+  /** Comes along with the settings, so that `standard()`, which has none, carries no code for them. */
+  write?: typeof writeAsSet;
+}
 
 /**
  * Adds the call's `query`, and these defaults, to the URL. Several `query()` add up.
@@ -40,15 +43,18 @@ export function query(defaults?: Fields, settings: QuerySettings = {}): Plugin<Q
     checkChoice('arrays', settings.arrays, ARRAY_FORMATS);
     warnOfSettings('query', settings, { arrays: 'string', serialize: 'function' });
   }
-  return buildQuery([[pairsOf(defaults), settings]]);
+  return buildQuery([{ ...settings, defaults: pairsOf(defaults), write: writeAsSet }]);
+}
+
+/** `query(defaults)`, for `standard()`. */
+export function plainQuery(defaults: Fields | undefined): Plugin<QueryOptions> {
+  if (DIAGNOSTICS) checkFields(defaults);
+  return buildQuery([{ defaults: pairsOf(defaults) }]);
 }
 
 function buildQuery(layers: readonly Layer[]): Plugin<QueryOptions> {
-  const defaults = layers.reduce((all: Pair[], [fields]) => mergeFields(all, fields), []);
-  const { arrays = 'repeat', serialize }: QuerySettings = Object.assign(
-    {},
-    ...layers.map((layer) => layer[1]),
-  );
+  const defaults = layers.map((layer) => layer.defaults).reduce(mergeFields);
+  const settings: Layer = Object.assign({}, ...layers);
 
   return place(
     order.query,
@@ -66,14 +72,18 @@ function buildQuery(layers: readonly Layer[]): Plugin<QueryOptions> {
           fields,
         );
       }
-      // Any other format writes the values of one name as one list.
-      const added = serialize
-        ? serialize({ ...toRecord(fields) })
-        : encodeFields(arrays === 'repeat' ? fields : toRecord(fields), arrays);
+      const added = settings.write ? settings.write(fields, settings) : encodeFields(fields);
       return next({ ...request, url: joinUrl(path, [own, added], fragment) });
     },
     layered(layers, buildQuery),
   );
+}
+
+function writeAsSet(fields: Fields | undefined, { arrays, serialize }: QuerySettings): string {
+  if (serialize) return serialize({ ...toRecord(fields) });
+  const writeList = listWriter(arrays);
+  // Any format but the default writes the values of one name as one list.
+  return encodeFields(writeList ? toRecord(fields) : fields, writeList);
 }
 
 function checkFields(fields: unknown): void {

@@ -18,16 +18,17 @@ export interface HttpErrorsOptions {
 export function httpErrors(acceptStatus: AcceptStatus = []): Plugin<HttpErrorsOptions> {
   if (DIAGNOSTICS) checkAcceptStatus(acceptStatus);
 
-  return place(order.httpErrors, ['acceptStatus'], async function rejectErrors(request, next) {
+  return place(order.httpErrors, ['acceptStatus'], function rejectErrors(request, next) {
     const accept = request.options.acceptStatus ?? acceptStatus;
     if (DIAGNOSTICS && accept !== acceptStatus) checkAcceptStatus(accept);
-    const response = await next(request);
-    const { ok, status } = response;
-    if (typeof accept === 'function' ? accept(status) : ok || accept.includes(status)) {
-      return response;
-    }
-    discard(response.body);
-    throw new HttpError(response);
+    return next(request).then((response) => {
+      const { ok, status } = response;
+      if (typeof accept === 'function' ? accept(status) : ok || accept.includes(status)) {
+        return response;
+      }
+      discard(response.body);
+      throw new HttpError(response);
+    });
   });
 }
 
