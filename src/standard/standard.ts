@@ -2,7 +2,7 @@ import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { checkKnown } from '../core/settings.js';
 import type { Plugin } from '../core/types.js';
 import type { Fields } from '../http/url-encoding.js';
-import { type JsonOptions, json } from '../plugins/formats/json.js';
+import { type JsonOptions, plainJson } from '../plugins/formats/json.js';
 import { text } from '../plugins/formats/text.js';
 import { type ValidateOptions, validate } from '../plugins/formats/validate.js';
 import { baseUrl } from '../plugins/request/base-url.js';
@@ -65,7 +65,7 @@ export function standard(settings: StandardSettings = {}): Plugin<StandardOption
     settings.headers && headers(settings.headers),
     retry(settings.retry),
     text(),
-    json(),
+    plainJson(),
     timeout(settings.timeout ?? 30_000),
     sizeLimit(settings.sizeLimit ?? 100 * 2 ** 20),
   ].filter(Boolean) as Plugin<StandardOptions>[];

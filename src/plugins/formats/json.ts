@@ -1,6 +1,6 @@
 import { type DecodeOptions, decodeJson } from '../../bodies/decode.js';
 import { extraTypes } from '../../bodies/extra-types.js';
-import { formatPlugin } from '../../bodies/format.js';
+import { type Format, formatPlugin } from '../../bodies/format.js';
 import { writeJson } from '../../bodies/write-json.js';
 import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import { checkFunction, warnOfSettings } from '../../core/settings.js';
@@ -39,17 +39,35 @@ export function json(settings: JsonSettings = {}): Plugin<JsonOptions> {
       types: 'object',
     });
   }
-  const known = ['', 'application/json', ...extraTypes(types)];
+  const known = extraTypes(types);
   const plugin = formatPlugin<JsonOptions>({
+    ...jsonFormat(stringify),
+    takes: (type) => isJsonType(type) || known.includes(type),
+    decode: parse !== false && ((response, charset) => decodeJson(response, charset, parse)),
+  });
+  return Object.assign(plugin, { offers: { parseJson: parse } });
+}
+
+/** `json()` with no settings, and so with no code for them. */
+export function plainJson(): Plugin<JsonOptions> {
+  return formatPlugin(jsonFormat(writeJson));
+}
+
+function jsonFormat(stringify: (value: unknown) => string): Format {
+  return {
     option: 'json',
     contentType: 'application/json',
-    takes: (type) => known.includes(type) || type.endsWith('+json'),
+    takes: isJsonType,
     send(value, request, next) {
       const body = stringify(value);
       if (body == null) throw new TypeError('Cannot send json: invalid value');
       return next({ ...request, body });
     },
-    decode: parse !== false && ((response, charset) => decodeJson(response, charset, parse)),
-  });
-  return Object.assign(plugin, { offers: { parseJson: parse } });
+    decode: decodeJson,
+  };
+}
+
+/** A reply with no type is tried as JSON too. */
+function isJsonType(type: string): boolean {
+  return !type || type === 'application/json' || type.endsWith('+json');
 }
