@@ -30,13 +30,24 @@ export const withoutDiagnostics: Plugin = {
   },
 };
 
+/** Escapes what is not ASCII. One such character makes an engine hold, and scan, a file at twice its size. */
+const asAscii: Plugin = {
+  name: 'as-ascii',
+  generateBundle(_options, files) {
+    const escaped = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    for (const file of Object.values(files)) {
+      if (file.type === 'chunk') file.code = file.code.replace(/[\u0080-\uffff]/g, escaped);
+    }
+  },
+};
+
 /**
  * Loading a file costs more than parsing it, so all that the root entry reaches is one file,
  * `core.js`. The other entries import it too, and so share its classes and its state.
  */
 function library(outDir: string, plugins: Plugin[] = []): UserConfig {
   return {
-    plugins,
+    plugins: [...plugins, asAscii],
     build: {
       outDir,
       lib: { entry: Object.values(entries), formats: ['es'] },

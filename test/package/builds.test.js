@@ -46,6 +46,10 @@ describe.each(['default', 'production'])('the %s build', (condition) => {
     expect(modules.filter((path, index) => modules.indexOf(path) !== index)).toEqual([]);
   });
 
+  test('it is ASCII, which loads faster', () => {
+    expect(files.filter((path) => /[\u0080-\uffff]/.test(read(path)))).toEqual([]);
+  });
+
   test('it has no comment to read past', () => {
     const comment = /^\s*(\/\*\*|\/\/(?!# sourceMappingURL))/m;
     expect(files.filter((path) => comment.test(read(path)))).toEqual([]);
