@@ -1,6 +1,6 @@
 import { isStream } from '../http/body.js';
 import { isByteStream } from '../http/body-size.js';
-import { relay } from '../util/streams.js';
+import { failingWith } from '../util/streams.js';
 import { transportFailure } from './transport-failure.js';
 import type { HttpRequest } from './types.js';
 
@@ -18,7 +18,7 @@ export function guardUpload(request: HttpRequest): HttpRequest {
   };
   return {
     ...request,
-    body: relay(body, (reader) => reader.read().catch(fail)),
+    body: failingWith(body, fail),
     signal: signal ? AbortSignal.any([signal, controller.signal]) : controller.signal,
   };
 }

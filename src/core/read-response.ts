@@ -1,4 +1,4 @@
-import { type Bytes, relay } from '../util/streams.js';
+import { type Bytes, failingWith } from '../util/streams.js';
 import { stateOf } from './call-state.js';
 import { DIAGNOSTICS } from './diagnostics.js';
 import { printable } from './printing.js';
@@ -36,11 +36,9 @@ export function readBody(
   const { ok } = response;
   if (response.redirected || (!ok && response.status < 400)) stateOf(request).redirected = true;
   if (request.options.stream && ok && response.body) {
-    return relay(response.body, (reader) =>
-      reader.read().catch((error) => {
-        throw transportFailure(request, error);
-      }),
-    );
+    return failingWith(response.body, (error) => {
+      throw transportFailure(request, error);
+    });
   }
   return (request.watch?.read ?? readWhole)(response, request);
 }

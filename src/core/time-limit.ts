@@ -1,5 +1,5 @@
 import { isStream } from '../http/body.js';
-import { type Bytes, type Reader, relay } from '../util/streams.js';
+import { type Chunk, type Relayed, streamFrom } from '../util/streams.js';
 import { lastRequest, stateOf } from './call-state.js';
 import { TimeoutError } from './errors.js';
 import { replaceBody } from './replace-body.js';
@@ -43,17 +43,21 @@ export function withTimeLimit(
       clearTimeout(idleTimer);
       idleTimer = stopAfter(idle, 'idle timeout');
     };
-    const readLive = (reader: Reader) =>
-      new Promise<ReadableStreamReadResult<Bytes>>((resolveRead, rejectRead) => {
-        throwIfAborted(request.signal);
-        interrupt = rejectRead;
-        awaitChunk();
-        reader.read().then((chunk) => {
-          clearTimeout(idleTimer);
-          if (chunk.done) unlink();
-          resolveRead(chunk);
-        }, stop);
-      });
+    const limitLive = (body: Relayed) => {
+      const reader = body.getReader();
+      const take = () =>
+        new Promise<Chunk>((resolveRead, rejectRead) => {
+          throwIfAborted(request.signal);
+          interrupt = rejectRead;
+          awaitChunk();
+          (body.take?.() ?? reader.read()).then((chunk) => {
+            clearTimeout(idleTimer);
+            if (!chunk.value) unlink();
+            resolveRead(chunk);
+          }, stop);
+        });
+      return streamFrom(take, (reason) => reader.cancel(reason).finally(() => stop(reason)));
+    };
 
     const unlink = onAbort(request.signal, stop);
     const timer = stopAfter(ms, name);
@@ -63,7 +67,7 @@ export function withTimeLimit(
       clearTimeout(idleTimer);
       try {
         if (isStream(response.body))
-          return resolve(replaceBody(response, relay(response.body, readLive, stop)));
+          return resolve(replaceBody(response, limitLive(response.body)));
         unlink();
         resolve(response);
       } catch (error) {

@@ -2,7 +2,7 @@ import { replaceBody } from '../../../core/replace-body.js';
 import { abortReason, onAbort, startTimer, type Timer } from '../../../core/signals.js';
 import type { HttpRequest, HttpResponse } from '../../../core/types.js';
 import { isStream } from '../../../http/body.js';
-import { discard, relay } from '../../../util/streams.js';
+import { discard, untilItEnds } from '../../../util/streams.js';
 
 export interface RaceRules {
   /** The milliseconds from when the first exchange leaves until the second starts. Default: never. */
@@ -90,23 +90,4 @@ export function race(request: HttpRequest, rules: RaceRules): Promise<HttpRespon
 function isGood(status: number, method: string): boolean {
   const isRead = ['GET', 'HEAD', 'OPTIONS', 'QUERY'].includes(method);
   return status < 400 || (isRead && status < 500 && status !== 408 && status !== 429);
-}
-
-/** A live body stays linked to the caller's signal for as long as it lasts. */
-function untilItEnds(body: ReadableStream, unlink: () => void): ReadableStream {
-  return relay(
-    body,
-    (reader) =>
-      reader.read().then(
-        (chunk) => {
-          if (!chunk.value) unlink();
-          return chunk;
-        },
-        (error) => {
-          unlink();
-          throw error;
-        },
-      ),
-    unlink,
-  );
 }

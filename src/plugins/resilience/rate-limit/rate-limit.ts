@@ -13,7 +13,7 @@ import { inQueue, lapseTime } from '../../../sharing/hold-time.js';
 import { originKeys } from '../../../sharing/origin-key.js';
 import { checkStore, type SharedStore, type Turn } from '../../../sharing/shared-store.js';
 import { PATIENCE } from '../../../sharing/waiting-line.js';
-import { relay } from '../../../util/streams.js';
+import { untilItEnds } from '../../../util/streams.js';
 import { createLimiter } from './lanes.js';
 
 export interface RateLimitSettings {
@@ -120,18 +120,6 @@ function holdWhileRead(
   };
   const unlink = onAbort(signal, end);
   turn.renew();
-  const body = relay(
-    response.body as never,
-    async (reader) => {
-      const chunk = await reader.read().catch((error) => {
-        end();
-        throw error;
-      });
-      if (chunk.done) end();
-      else turn.renew();
-      return chunk;
-    },
-    end,
-  );
+  const body = untilItEnds(response.body as never, end, () => turn.renew());
   return replaceBody(response, body);
 }
