@@ -43,9 +43,6 @@ const NOT_DATA =
  * ignored. `method` is given for a call's own options, and not for defaults.
  */
 function checkOptions(options: object, client: Assembly, method?: string): void {
-  // With axios, the second argument of `post` is the data.
-  const asData = () =>
-    new TypeError('Cannot send data in place of options: use { json } or { body }');
   if (isBody(options) || Array.isArray(options)) throw asData();
 
   let count = 0;
@@ -74,6 +71,11 @@ function checkOptions(options: object, client: Assembly, method?: string): void 
   }
 }
 
+/** With axios, the second argument of `post` is the data. */
+function asData(): TypeError {
+  return new TypeError('Cannot send data in place of options: use { json } or { body }');
+}
+
 /** Refuses a call whose URL or body would be sent as text like "[object Object]", and checks its options. */
 export function checkCall(
   url: unknown,
@@ -83,7 +85,9 @@ export function checkCall(
 ): void {
   checkOptions(options, client, method);
   if (typeof url !== 'string') throw new TypeError('Cannot send to this URL: use a string');
-  const { body } = options;
+  const { body, signal } = options;
+  if (signal && !signal.addEventListener)
+    warn('signal must be an AbortSignal: use controller.signal');
   if (body != null && !isBody(body))
     throw new TypeError(`Cannot send this body: use ${cureFor(Object(body))}`);
 }
@@ -94,9 +98,16 @@ function cureFor(body: object): string {
   return Symbol.asyncIterator in body || 'pipe' in body ? 'ReadableStream.from(stream)' : 'json';
 }
 
+/** For options that are the same in every call, the client that they have passed with. */
+let passed: WeakMap<object, Assembly> | undefined;
+
 /** `checkOptions` for options that a plugin lays under the call's own. */
 export function checkDefaults(options: object, request: HttpRequest): void {
-  checkOptions(options, clientOf(request));
+  const client = clientOf(request);
+  passed ??= new WeakMap();
+  if (passed.get(options) === client) return;
+  checkOptions(options, client);
+  passed.set(options, client);
 }
 
 /** For a URL with no placeholder: with axios, `params` is the query. Defaults need not be used. */

@@ -62,6 +62,26 @@ describe.skipIf(production)('the diagnostics of a call', () => {
     expect(named).toEqual(['timout', 'deadline', 'retrys', 'name']);
   });
 
+  test('defaults that suit one client are still refused, each time, on another', async () => {
+    const shared = defaults({ query: { a: 1 } });
+    const suited = stubbed([shared, standard()]);
+    const unsuited = stubbed([shared]);
+    for (let round = 0; round < 2; round++) {
+      await suited.client.get('https://h.test');
+      await expect(unsuited.client.get('https://h.test')).rejects.toThrow('use query()');
+    }
+    expect([suited.sent.length, unsuited.sent.length]).toEqual([2, 0]);
+  });
+
+  test('a controller in place of its signal gets a warning with the cure', async () => {
+    const warnings = catchWarnings();
+    const call = stubbed([standard()]).client.get('https://h.test', {
+      signal: new AbortController(),
+    });
+    await expect(call).rejects.toThrow(TypeError);
+    expect(warnings).toEqual([expect.stringContaining('controller.signal')]);
+  });
+
   test.each([
     ["npm's form-data", { append() {}, pipe() {}, getHeaders() {} }, 'multipart'],
     ['a Node stream', { pipe() {} }, 'ReadableStream.from'],
