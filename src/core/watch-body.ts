@@ -32,9 +32,7 @@ export function watchBody(
 ): HttpRequest {
   const outer = request.watch;
   const watch: Watch = {
-    tell: outer
-      ? (loaded, response) => outer.tell(loaded, response) || watcher(loaded, response)
-      : watcher,
+    tell: (loaded, response) => outer?.tell(loaded, response) || watcher(loaded, response),
     unwatchedBytes: Math.min(unwatchedBytes, outer?.unwatchedBytes ?? Infinity),
     read: readWatched,
   };

@@ -7,19 +7,15 @@ export const ARRAY_FORMATS: readonly ArrayFormat[] = ['repeat', 'brackets', 'ind
 
 /** What `encodeFields` needs for a format. For `'repeat'` it needs nothing. */
 export function listWriter(format: ArrayFormat = 'repeat'): ListWriter | undefined {
-  return { repeat: undefined, brackets: withBrackets, indices: withIndices, comma: withCommas }[
-    format
-  ];
-}
-
-function withBrackets(name: string, list: unknown[]): string {
-  const pairs = Object.values(list).map((item) => [`${name}[]`, item]);
-  return encodeFields(pairs, withBrackets);
-}
-
-export function withIndices(name: string, list: unknown[]): string {
-  const pairs = Object.entries(list).map(([index, item]) => [`${name}[${index}]`, item]);
-  return encodeFields(pairs, withIndices);
+  if (format === 'repeat') return undefined;
+  if (format === 'comma') return withCommas;
+  return function withBrackets(name, list): string {
+    const pairs = Object.entries(list).map(([index, item]) => [
+      `${name}[${format === 'indices' ? index : ''}]`,
+      item,
+    ]);
+    return encodeFields(pairs, withBrackets);
+  };
 }
 
 function withCommas(name: string, list: unknown[]): string {

@@ -17,8 +17,7 @@ export function parseHttpDate(value?: string | null): number | undefined {
     .replace(ASCTIME_DATE, '$1, $3 $2 $5 $4 GMT')
     .replace(/, +(\d) /, ', 0$1 ');
   const date = new Date(text.slice(5));
-  const time = date.getTime();
-  return time >= 0 && date.toUTCString().toUpperCase().slice(3) === text.slice(3)
-    ? time
+  return +date >= 0 && date.toUTCString().toUpperCase().slice(3) === text.slice(3)
+    ? +date
     : undefined;
 }

@@ -29,8 +29,7 @@ export function toHeaders(source: HeaderSource | undefined): Headers {
 
 /** Whether `source` sets or removes the header `name`, which is given in lower case. */
 export function namesHeader(source: HeaderSource | undefined, name: string): boolean {
-  for (const [other] of headerEntries(source)) if (other.toLowerCase() === name) return true;
-  return false;
+  return [...headerEntries(source)].some(([other]) => other.toLowerCase() === name);
 }
 
 /** Lays header sources over each other, the later winning. Names are in lower case. */

@@ -22,14 +22,9 @@ export function originOf(url: string | URL): string | undefined {
 
 /** Splits a URL, changing nothing. The query comes without its `?`, the fragment with its `#`. */
 export function splitUrl(url: string): [path: string, query: string, fragment: string] {
-  const hash = indexOrEnd(url, '#');
-  const mark = Math.min(indexOrEnd(url, '?'), hash);
+  const hash = url.includes('#') ? url.indexOf('#') : url.length;
+  const mark = Math.min(url.includes('?') ? url.indexOf('?') : url.length, hash);
   return [url.slice(0, mark), url.slice(mark + 1, hash), url.slice(hash)];
-}
-
-function indexOrEnd(text: string, character: string): number {
-  const index = text.indexOf(character);
-  return index < 0 ? text.length : index;
 }
 
 /** Puts a URL together from a path, any number of queries and a fragment. */

@@ -1,5 +1,5 @@
 // How OpenAPI writes a value as text: "Style Values" in its Parameter Object, after RFC 6570.
-import { withIndices } from '../http/array-formats.js';
+import { listWriter } from '../http/array-formats.js';
 import { encodeFields, encodeValue } from '../http/url-encoding.js';
 import { isObject } from './object.js';
 
@@ -78,7 +78,8 @@ export function writePairs(name: string, value: unknown, style: Style): string[]
 }
 
 function encodedPairs(name: string, value: unknown, style: Style): string[] {
-  if (style.style === 'deepObject') return encodeFields({ [name]: value }, withIndices).split('&');
+  if (style.style === 'deepObject')
+    return encodeFields({ [name]: value }, listWriter('indices')).split('&');
   // No style says how to go deeper than one level, so there the brackets of `query()` take over.
   if (style.explode) return encodeFields(isObject(value) ? value : { [name]: value }).split('&');
   return piecesOf(name, value, style).map(([, text]) => `${encodeValue(name, name)}=${text}`);

@@ -1,8 +1,8 @@
 // All that the cache asks of a call's own state.
 import { asNewCall, callEnd, forbidResend } from '../../core/call-state.js';
-import { createResponse } from '../../core/create-response.js';
 import { NetworkError } from '../../core/errors.js';
 import { offeredTo } from '../../core/offered-to.js';
+import { replyOf } from '../../core/read-response.js';
 import { withTimeLimit } from '../../core/time-limit.js';
 import type { HttpRequest, HttpResponse, Next } from '../../core/types.js';
 import { FOR_THE_CACHE } from './conditions.js';
@@ -25,7 +25,8 @@ export function nothingStored(request: HttpRequest): HttpResponse {
   if (request.options.cache === 'only-if-cached') {
     throw new NetworkError(request, 'no stored reply, and cache is only-if-cached');
   }
-  return { ...createResponse(request, { status: 504 }), cache: 'miss' };
+  const head = { status: 504, statusText: '', ok: false, headers: new Headers() } as Response;
+  return { ...replyOf(request, head, new Uint8Array()), cache: 'miss' };
 }
 
 /**

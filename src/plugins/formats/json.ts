@@ -1,6 +1,6 @@
-import { type DecodeOptions, decodeJson } from '../../bodies/decode.js';
+import { type DecodeOptions, decodeJson, type Reading } from '../../bodies/decode.js';
 import { extraTypes } from '../../bodies/extra-types.js';
-import { type Format, formatPlugin } from '../../bodies/format.js';
+import { formatPlugin } from '../../bodies/format.js';
 import { writeJson } from '../../bodies/write-json.js';
 import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import { checkFunction, warnOfSettings } from '../../core/settings.js';
@@ -40,21 +40,16 @@ export function json(settings: JsonSettings = {}): Plugin<JsonOptions> {
     });
   }
   const known = extraTypes(types);
-  const plugin = formatPlugin<JsonOptions>({
-    ...jsonFormat(stringify),
+  const plugin = plainJson(stringify, {
     takes: (type) => isJsonType(type) || known.includes(type),
     decode: parse !== false && ((response, charset) => decodeJson(response, charset, parse)),
   });
   return Object.assign(plugin, { offers: { parseJson: parse } });
 }
 
-/** `json()` with no settings, and so with no code for them. */
-export function plainJson(): Plugin<JsonOptions> {
-  return formatPlugin(jsonFormat(writeJson));
-}
-
-function jsonFormat(stringify: (value: unknown) => string): Format {
-  return {
+/** `json()` for `standard()`, which has no settings for it, and so carries no code for them. */
+export function plainJson(stringify = writeJson, reading?: Partial<Reading>): Plugin<JsonOptions> {
+  return formatPlugin({
     option: 'json',
     contentType: 'application/json',
     takes: isJsonType,
@@ -64,7 +59,8 @@ function jsonFormat(stringify: (value: unknown) => string): Format {
       return next({ ...request, body });
     },
     decode: decodeJson,
-  };
+    ...reading,
+  });
 }
 
 /** A reply with no type is tried as JSON too. */

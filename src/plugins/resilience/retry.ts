@@ -129,7 +129,7 @@ async function delayAfter(failed: FailedAttempt, policy: Policy): Promise<number
   const asked = response && serverWait(response);
   if (asked !== undefined) return asked <= maxDelay ? asked : undefined;
   const backoff = Math.min(
-    (typeof delay === 'number' ? delay : FIRST_DELAY) * 2 ** (attempt - 1),
+    (typeof delay === 'function' ? FIRST_DELAY : delay) * 2 ** (attempt - 1),
     maxDelay,
   );
   return policy.jitter ? (backoff * (1 + Math.random())) / 2 : backoff;

@@ -26,7 +26,8 @@ export function timeout(
   settings: TimeoutSettings = {},
 ): Plugin<TimeoutOptions> {
   const { idle = false } = settings;
-  checkTimes(ms, idle);
+  checkLimit('timeout', ms, 1);
+  checkLimit('idleTimeout', idle, 1);
   if (DIAGNOSTICS) warnOfSettings('timeout', settings, { idle: 'number boolean' });
 
   return place(
@@ -34,15 +35,11 @@ export function timeout(
     ['timeout', 'idleTimeout'],
     function limitExchange(request, next) {
       const { timeout = ms, idleTimeout = idle } = request.options;
-      checkTimes(timeout, idleTimeout);
+      checkLimit('timeout', timeout, 1);
+      checkLimit('idleTimeout', idleTimeout, 1);
       if (!timeout && !idleTimeout) return next(request);
       return withTimeLimit(request, next, 'timeout', timeout, idleTimeout);
     },
     { offers: { timeout: ms } },
   );
-}
-
-function checkTimes(ms: unknown, idle: unknown): void {
-  checkLimit('timeout', ms, 1);
-  checkLimit('idleTimeout', idle, 1);
 }
