@@ -107,6 +107,16 @@ describe('dispatchers', () => {
 });
 
 describe('as fetch does', () => {
+  test('a call that is aborted as soon as it is made never reaches the dispatcher', async () => {
+    const dispatch = vi.fn();
+    const api = createClient([standard()], { adapter: undiciAdapter({ dispatch }) });
+    const controller = new AbortController();
+    const call = api.post('http://127.0.0.1:8/', { json: 1, signal: controller.signal });
+    controller.abort();
+    expect((await failure(call)).name).toBe('AbortError');
+    expect(dispatch).not.toHaveBeenCalled();
+  });
+
   const text = 'é'.repeat(100_000);
   const encoded = (body, coding) => ({
     body,

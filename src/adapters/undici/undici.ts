@@ -56,8 +56,7 @@ export function undiciAdapter(
     lastOrigin = target.origin;
 
     for (let redirects = 0; ; redirects++) {
-      const upload = toUpload(hop, agent);
-      const reply = dispatch(agent, hop, target, upload instanceof Promise ? await upload : upload);
+      const reply = dispatch(agent, hop, target, await toUpload(hop, agent));
       try {
         while (!reply.status) await reply.change();
       } catch (error) {
