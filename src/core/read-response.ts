@@ -36,9 +36,12 @@ export function readBody(
   const { ok } = response;
   if (response.redirected || (!ok && response.status < 400)) stateOf(request).redirected = true;
   if (request.options.stream && ok && response.body) {
-    return failingWith(response.body, (error) => {
+    const fail = (error: unknown) => {
       throw transportFailure(request, error);
-    });
+    };
+    // Deno no longer heeds the signal once it has collected the `Response`, so the body holds that.
+    fail.response = response;
+    return failingWith(response.body, fail);
   }
   return (request.watch?.read ?? readWhole)(response, request);
 }
