@@ -28,8 +28,8 @@ test('the path that is sent, and the URL of the reply, are those of the URL pars
     const { api, asked } = await warmClient();
     const { url } = await api.get(ORIGIN + path);
     const parsed = new URL(ORIGIN + path);
-    parsed.hash &&= '';
-    expect(asked[1]).toEqual({ origin: ORIGIN, path: parsed.pathname + parsed.search });
+    parsed.hash = '';
+    expect(asked[1]).toEqual({ origin: ORIGIN, path: parsed.href.slice(ORIGIN.length) });
     expect(url).toBe(parsed.href);
   }));
 

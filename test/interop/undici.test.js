@@ -100,6 +100,12 @@ describe.each(['undici-7.0', 'undici-7.16', 'undici-7.29', 'undici'])('%s', (nam
     expect([...response.headers]).toEqual([...(await fetch(url)).headers]);
   });
 
+  test('a 304 may name the length of the body that it does not have', async () => {
+    const url = await answering('HTTP/1.1 304 Not Modified', 'content-length: 5', '', '');
+    const { status, body } = await clientOn(new Agent()).get(url, { acceptStatus: [304] });
+    expect([status, body.length]).toEqual([304, 0]);
+  });
+
   test.each([
     ['POST', new URLSearchParams({ a: 'b c' }), 'a=b+c'],
     ['DELETE', 'text', 'text'],

@@ -131,6 +131,12 @@ export class Exchange implements Dispatcher.DispatchHandler, BodyReader {
   }
 
   onResponseError(_flow: unknown, reason: unknown): void {
+    // A 304 may name the length of the stored body (RFC 9110 §8.6), which undici 7 then misses.
+    const { code } = Object(reason) as NodeJS.ErrnoException;
+    if (this.status === 304 && code === 'UND_ERR_RES_CONTENT_LENGTH_MISMATCH') {
+      this.onResponseEnd();
+      return;
+    }
     this.#failure ??= { reason: nameLimit(this.#request, reason) };
     this.#unlink();
     this.#onOver?.();

@@ -27,6 +27,7 @@ export function targetOf(url: string, known: string | undefined): Target | undef
 export function parseTarget(url: string, base?: string): Target | undefined {
   const parsed = httpUrl(url, base);
   if (!parsed) return undefined;
-  parsed.hash &&= '';
-  return { origin: parsed.origin, path: parsed.pathname + parsed.search, url: parsed.href };
+  parsed.hash = '';
+  const { origin, href } = parsed;
+  return { origin, path: href.slice(origin.length), url: href };
 }
