@@ -51,9 +51,7 @@ export function fetchInit(request: HttpRequest): RequestInit {
   const { method, headers, body, signal, options } = request;
   const init: Record<string, unknown> = { method, headers, body, signal };
   for (const name in options) {
-    const isOurs =
-      name === 'stream' || name === 'fetch' || stateOf(request).client?.owned.includes(name);
-    if (!(name in init || isOurs)) init[name] = options[name as keyof typeof options];
+    if (!(name in init || name === 'stream' || name === 'fetch' || stateOf(request).client?.owned.includes(name))) init[name] = options[name as keyof typeof options];
   }
   if (isStream(body)) init.duplex = 'half';
   return init as RequestInit;

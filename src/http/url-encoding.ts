@@ -84,7 +84,6 @@ export function mergeFields(earlier: Fields | undefined, later: Fields | undefin
 /** A plain object or an instance of the user's own class, of any realm. */
 function isRecord(value: unknown): value is Record<string, unknown> {
   return (
-    typeof value === 'object' &&
     Object.prototype.toString.call(value) === '[object Object]' &&
     // Polyfilled blobs and URLSearchParams, and classes like Decimal, have no tag of their own.
     !isBody(value) &&

@@ -1,3 +1,4 @@
+import { warnOnReplacing } from './warn-on-replacing.js';
 import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { checkKnown } from '../core/settings.js';
 import type { Plugin } from '../core/types.js';
@@ -56,7 +57,7 @@ export function standard(settings: StandardSettings = {}): Plugin<StandardOption
       'retry',
       'sizeLimit',
     ]);
-  return [
+  const plugins = [
     validate(),
     httpErrors(),
     settings.baseUrl !== undefined && baseUrl(settings.baseUrl),
@@ -69,4 +70,6 @@ export function standard(settings: StandardSettings = {}): Plugin<StandardOption
     timeout(settings.timeout ?? 30_000),
     sizeLimit(settings.sizeLimit ?? 100 * 2 ** 20),
   ].filter(Boolean) as Plugin<StandardOptions>[];
+  if (DIAGNOSTICS) warnOnReplacing(plugins, settings);
+  return plugins;
 }
