@@ -51,7 +51,9 @@ export function fetchInit(request: HttpRequest): RequestInit {
   const { method, headers, body, signal, options } = request;
   const init: Record<string, unknown> = { method, headers, body, signal };
   for (const name in options) {
-    if (!(name in init || name === 'stream' || name === 'fetch' || stateOf(request).client?.owned.includes(name))) init[name] = options[name as keyof typeof options];
+    if (name in init || name === 'stream' || name === 'fetch') continue;
+    if (!stateOf(request).client?.owned.includes(name))
+      init[name] = options[name as keyof typeof options];
   }
   if (isStream(body)) init.duplex = 'half';
   return init as RequestInit;

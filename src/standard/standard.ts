@@ -1,4 +1,3 @@
-import { warnOnReplacing } from './warn-on-replacing.js';
 import { DIAGNOSTICS } from '../core/diagnostics.js';
 import { checkKnown } from '../core/settings.js';
 import type { Plugin } from '../core/types.js';
@@ -14,6 +13,7 @@ import { type HttpErrorsOptions, httpErrors } from '../plugins/resilience/http-e
 import { type RetryOptions, type RetrySettings, retry } from '../plugins/resilience/retry.js';
 import { type SizeLimitOptions, sizeLimit } from '../plugins/resilience/size-limit.js';
 import { type TimeoutOptions, timeout } from '../plugins/resilience/timeout.js';
+import { warnOnReplacing } from './warn-on-replacing.js';
 
 export interface StandardSettings {
   /** Put in front of each path. Absolute URLs on other origins are then refused. */

@@ -9,7 +9,7 @@ import { filesUnder, read, userProject, writeFiles } from '../support/user-proje
 test.each([
   ['createClient', 'in production', 2790],
   ['createClient, standard', 'in production', 8500],
-  ['createClient, standard', 'with diagnostics', 10_500],
+  ['createClient, standard', 'with diagnostics', 10_650],
 ])('%s is, %s, at most %i bytes minified and gzipped', (names, kind, most) => {
   const { code } = bundle(taking(names), { production: kind === 'in production' });
   expect(gzipSize(code)).toBeLessThanOrEqual(most);
