@@ -72,10 +72,16 @@ export function conform(name, adapter, cannot = []) {
 
     // The mock's handler passes the stream to workerd's own fetch, which ends it like a whole one.
     const isCut = !inPage && !(runtime === 'workerd' && name === 'mockAdapter');
-    test.runIf(isCut)('a stream that fails half-way never arrives as a whole one', async () => {
+    test.runIf(isCut).each([
+      ['a stream', (start) => new ReadableStream({ start })],
+      [
+        'a byte stream behind a TransformStream',
+        (start) => new ReadableStream({ type: 'bytes', start }).pipeThrough(new TransformStream()),
+      ],
+    ])('%s that fails half-way never arrives as a whole one', async (_what, streamWith) => {
       const { api, server } = await setUp({});
       let source;
-      const body = new ReadableStream({ start: (given) => (source = given) });
+      const body = streamWith((given) => (source = given));
       source.enqueue(encode('a'));
       const call = failure(api.post('/', { body }));
       await server.received();
