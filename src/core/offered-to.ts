@@ -9,3 +9,10 @@ export function offeredTo<Name extends keyof Offers>(
 ): Offers[Name] | undefined {
   return offered(clientOf(request), name);
 }
+
+/** The call's timeout. `undefined` on a client that has no such plugin. */
+export function timeoutOf(
+  request: HttpRequest<{ timeout?: number | false }>,
+): number | false | undefined {
+  return request.options.timeout ?? offeredTo(request, 'timeout');
+}

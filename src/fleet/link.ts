@@ -1,5 +1,6 @@
 import { startTimer, type Timer } from '../core/signals.js';
 import { clock } from '../sharing/clock.js';
+import { quietly } from '../util/quietly.js';
 
 /** After a failure, calls do without the store for this long. */
 const REST = 1000;
@@ -78,12 +79,8 @@ export function createLink(
     });
   }
 
-  async function tell(error: Error): Promise<void> {
-    try {
-      await onError?.(error);
-    } catch {
-      // A listener has no say in the call.
-    }
+  function tell(error: Error): void {
+    quietly(() => onError?.(error));
   }
 
   return { timeout, isUp, run, waitFor };

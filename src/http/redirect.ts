@@ -5,11 +5,11 @@ import { isAbsolute } from './url.js';
 
 // The rules here are those of the Fetch standard's "HTTP-redirect fetch".
 
+export const REDIRECT_STATUSES: readonly number[] = [301, 302, 303, 307, 308];
+
 /** Where a reply redirects to, as the server wrote it. `undefined` if it is no redirect. */
 export function redirectLocation(reply: { status: number; headers: Headers }): string | undefined {
-  const location = [301, 302, 303, 307, 308].includes(reply.status)
-    ? reply.headers.get('location')
-    : null;
+  const location = REDIRECT_STATUSES.includes(reply.status) ? reply.headers.get('location') : null;
   return location === null ? undefined : headerText(location);
 }
 

@@ -2,6 +2,7 @@ import { lastRequest } from '../core/call-state.js';
 import { ToroidError } from '../core/errors.js';
 import { printable } from '../core/printing.js';
 import type { HttpRequest, HttpResponse, Next } from '../core/types.js';
+import { quietly } from '../util/quietly.js';
 
 /** How the rest of the pipeline ended. */
 export interface Outcome {
@@ -57,18 +58,6 @@ function sentRequest(request: HttpRequest, response: HttpResponse | undefined): 
 /** Whether a call has asked that its query, headers and bodies be kept out of every report. */
 export function isConcealed({ options }: HttpRequest): boolean {
   return !!(options as { conceal?: unknown }).conceal;
-}
-
-/** What a user's callback returns, or `undefined` if it throws or returns a promise. */
-export function quietly<Value>(callback: () => Value): Value | undefined {
-  try {
-    const value = callback();
-    if (typeof (value as PromiseLike<unknown> | undefined)?.then !== 'function') return value;
-    Promise.resolve(value).catch(() => {});
-  } catch {
-    // Watching a call must not break it.
-  }
-  return undefined;
 }
 
 export function checkMetadata(metadata: unknown): void {

@@ -1,5 +1,5 @@
 import { callEnd, queueExit, setQueueExit } from '../core/call-state.js';
-import { offeredTo } from '../core/offered-to.js';
+import { timeoutOf } from '../core/offered-to.js';
 import type { HttpRequest } from '../core/types.js';
 
 /**
@@ -8,8 +8,7 @@ import type { HttpRequest } from '../core/types.js';
  * shared exchange, a probe or a queue slot has to lapse.
  */
 export function holdTime(request: HttpRequest): number {
-  const { timeout } = request.options as { timeout?: number | false };
-  return (timeout ?? offeredTo(request, 'timeout')) || 30_000;
+  return timeoutOf(request) || 30_000;
 }
 
 /** `holdTime` and a little more, so that a call which lives times out before its hold lapses. */

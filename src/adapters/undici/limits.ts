@@ -1,18 +1,10 @@
 // A dispatcher has two time limits, of 300 s unless it was given others.
 import { TimeoutError } from '../../core/errors.js';
-import { offeredTo } from '../../core/offered-to.js';
 import type { HttpRequest } from '../../core/types.js';
 
 const DEFAULT_LIMIT = 300_000;
 
 type Limit = 'headersTimeout' | 'bodyTimeout';
-
-/** The call's timeout. `undefined` on a client that has no such plugin. */
-export function timeoutOf(
-  request: HttpRequest<{ timeout?: number | false }>,
-): number | false | undefined {
-  return request.options.timeout ?? offeredTo(request, 'timeout');
-}
 
 /**
  * Dispatch options that lift the default limits where they could end a call before its `timeout`

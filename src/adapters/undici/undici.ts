@@ -2,6 +2,7 @@ import { type Dispatcher, getGlobalDispatcher } from 'undici';
 import { noteRedirect } from '../../core/call-state.js';
 import { DIAGNOSTICS } from '../../core/diagnostics.js';
 import { NetworkError } from '../../core/errors.js';
+import { timeoutOf } from '../../core/offered-to.js';
 import type { Placement } from '../../core/placement.js';
 import { checkChoice, checkFunction, warnOfSettings } from '../../core/settings.js';
 import { transportFailure } from '../../core/transport-failure.js';
@@ -13,7 +14,7 @@ import { refusal } from '../refusal.js';
 import { toUpload, type Upload } from './body.js';
 import { decompress } from './decode.js';
 import { Exchange } from './exchange.js';
-import { liftedLimits, timeoutOf } from './limits.js';
+import { liftedLimits } from './limits.js';
 import { parseTarget, type Target, targetOf } from './target.js';
 
 /** As in the Fetch standard. */

@@ -1,7 +1,7 @@
+import { REDIRECT_STATUSES } from '../../http/redirect.js';
 import { createClient, httpErrors, retry, sizeLimit, timeout } from '../../index.js';
 import { Failure, messageOf } from '../failure.js';
 
-const REDIRECTS = [301, 302, 303, 307, 308];
 const MOST_REDIRECTS = 10;
 
 /** Fetches a file. Neither `url` nor a redirect may leave these origins. */
@@ -15,7 +15,7 @@ export async function download(
       throw new Failure(`${how} another origin; to read it, add --allow ${url.origin}`);
     }
     const { status, headers, body } = await get(url);
-    if (!REDIRECTS.includes(status)) return { url, bytes: body };
+    if (!REDIRECT_STATUSES.includes(status)) return { url, bytes: body };
     const location = headers.get('location');
     if (!location || !URL.canParse(location, url)) throw new Failure('it redirects to no URL');
     url = new URL(location, url);
@@ -24,7 +24,12 @@ export async function download(
 }
 
 async function get(url: URL) {
-  const plugins = [httpErrors(REDIRECTS), retry(), timeout(60_000), sizeLimit(256 * 2 ** 20)];
+  const plugins = [
+    httpErrors(REDIRECT_STATUSES),
+    retry(),
+    timeout(60_000),
+    sizeLimit(256 * 2 ** 20),
+  ];
   try {
     const headers = { accept: 'application/json, application/yaml, */*;q=0.5' };
     return await createClient(plugins).get(url, { headers, redirect: 'manual' });

@@ -1,4 +1,5 @@
 import { CORE_SCHEMA, FAILSAFE_SCHEMA, load, mergeTag, YAMLException } from 'js-yaml';
+import { markedCharset } from '../../http/charset.js';
 import { Failure, messageOf } from '../failure.js';
 import { Cursor, type Source } from './cursor.js';
 
@@ -59,8 +60,7 @@ function speller(text: string): () => unknown {
 
 function decode(bytes: Uint8Array, { name }: Source): string {
   // PowerShell's `>` writes UTF-16.
-  const marks: Record<string, string> = { '255,254': 'utf-16le', '254,255': 'utf-16be' };
-  const encoding = marks[`${bytes[0]},${bytes[1]}`] ?? 'utf-8';
+  const encoding = markedCharset(bytes) ?? 'utf-8';
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {

@@ -2,12 +2,14 @@ import type { Notes } from '../notes.js';
 import type { Operation } from '../operations/operation.js';
 
 /** What a module may export, but not declare: reserved words, and the output's own imports. */
-const RESERVED = `arguments await break case catch class const continue debugger default delete do
+const RESERVED = new Set(
+  `arguments await break case catch class const continue debugger default delete do
   else enum eval export exports extends false finally for function globalThis if implements import
   in instanceof interface let module new null package private protected public require return static
   super switch this throw true try typeof undefined var void while with yield
   v openapi contentType cookieStyles headerFields lazy object oneOf pathStyles queryStyles
-  streamEvents streamNdjson textReply toForm toParts`;
+  streamEvents streamNdjson textReply toForm toParts`.split(/\s+/),
+);
 
 /** Gives out identifiers, each of them once. */
 export class Names {
@@ -28,7 +30,7 @@ export class Names {
 
 /** The name under which an export is declared. No name from `camelCase` ends in `_`. */
 export function localName(name: string): string {
-  return RESERVED.split(/\s+/).includes(name) ? `${name}_` : name;
+  return RESERVED.has(name) ? `${name}_` : name;
 }
 
 function wordsOf(text: string): string[] {

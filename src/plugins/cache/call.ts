@@ -25,6 +25,7 @@ export function nothingStored(request: HttpRequest): HttpResponse {
   if (request.options.cache === 'only-if-cached') {
     throw new NetworkError(request, 'no stored reply, and cache is only-if-cached');
   }
+  // `createResponse` would bring its checks and its encoding into every bundle with a cache.
   const head = { status: 504, statusText: '', ok: false, headers: new Headers() } as Response;
   return { ...replyOf(request, head, new Uint8Array()), cache: 'miss' };
 }

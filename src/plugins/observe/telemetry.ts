@@ -4,13 +4,8 @@ import { layered, place } from '../../core/placement.js';
 import { printable } from '../../core/printing.js';
 import { checkFunction, warnOfSettings } from '../../core/settings.js';
 import type { HttpRequest, HttpResponse, Next, Plugin } from '../../core/types.js';
-import {
-  checkMetadata,
-  type Metadata,
-  metadataFor,
-  observe,
-  quietly,
-} from '../../reporting/outcome.js';
+import { checkMetadata, type Metadata, metadataFor, observe } from '../../reporting/outcome.js';
+import { quietly } from '../../util/quietly.js';
 
 export interface TelemetrySettings {
   /** Labels for each event, or a function that gives them once for each call. */

@@ -6,7 +6,7 @@ import { offeredTo } from '../../../core/offered-to.js';
 import { withTimeLimit } from '../../../core/time-limit.js';
 import type { Adapter, HttpRequest, HttpResponse } from '../../../core/types.js';
 import { watchBody } from '../../../core/watch-body.js';
-import { originOf } from '../../../http/url.js';
+import { originOf, splitUrl } from '../../../http/url.js';
 import { encodeFields, mergeFields } from '../../../http/url-encoding.js';
 import { OAuthError } from './oauth-error.js';
 import type { OAuth2Settings } from './settings.js';
@@ -37,7 +37,7 @@ export async function requestToken(
     ...asNewCall(call),
     method: 'POST',
     url,
-    template: url.replace(/[?#].*/, ''),
+    template: splitUrl(url)[0],
     headers: new Headers(),
     body: undefined,
     // A redirect would take the secrets elsewhere.

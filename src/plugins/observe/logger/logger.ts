@@ -10,9 +10,9 @@ import {
   type Metadata,
   metadataFor,
   observe,
-  quietly,
 } from '../../../reporting/outcome.js';
 import { isRedactedName, oneLine, redactor } from '../../../reporting/redact.js';
+import { quietly } from '../../../util/quietly.js';
 import { type LogLevel, type LogRecord, logRecord } from './log-record.js';
 
 export interface LoggerSettings {

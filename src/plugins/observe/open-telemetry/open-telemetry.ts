@@ -19,7 +19,8 @@ import { place } from '../../../core/placement.js';
 import { checkFunction, checkList, warnOfSettings } from '../../../core/settings.js';
 import type { HttpRequest, Next, Plugin } from '../../../core/types.js';
 import { watchBody } from '../../../core/watch-body.js';
-import { type Outcome, observe, quietly } from '../../../reporting/outcome.js';
+import { type Outcome, observe } from '../../../reporting/outcome.js';
+import { quietly } from '../../../util/quietly.js';
 import {
   asSent,
   isFaultOfReply,

@@ -2,6 +2,8 @@ import { replaceBody } from '../../../core/replace-body.js';
 import { abortReason, onAbort, startTimer, type Timer } from '../../../core/signals.js';
 import type { HttpRequest, HttpResponse } from '../../../core/types.js';
 import { isStream } from '../../../http/body.js';
+import { isPassingFailure } from '../../../http/status.js';
+import type { Settled } from '../../../util/settled.js';
 import { discard, untilItEnds } from '../../../util/streams.js';
 
 export interface RaceRules {
@@ -16,7 +18,7 @@ export interface RaceRules {
 interface Exchange {
   controller: AbortController;
   leftAt?: number;
-  outcome?: { response?: HttpResponse; error?: unknown };
+  outcome?: Settled<HttpResponse>;
 }
 
 /** Runs a request, and a second copy if the first is slow. It settles as the better one does. */
@@ -52,7 +54,7 @@ export function race(request: HttpRequest, rules: RaceRules): Promise<HttpRespon
         );
     }
 
-    function end(exchange: Exchange, outcome: NonNullable<Exchange['outcome']>): void {
+    function end(exchange: Exchange, outcome: Settled<HttpResponse>): void {
       if (decided) {
         discard(outcome.response?.body);
         return;
@@ -89,5 +91,5 @@ export function race(request: HttpRequest, rules: RaceRules): Promise<HttpRespon
 /** A write may be refused only because its twin got there first, so then the twin's reply counts. */
 function isGood(status: number, method: string): boolean {
   const isRead = ['GET', 'HEAD', 'OPTIONS', 'QUERY'].includes(method);
-  return status < 400 || (isRead && status < 500 && status !== 408 && status !== 429);
+  return status < 400 || (isRead && !isPassingFailure(status));
 }

@@ -3,6 +3,7 @@ import { DIAGNOSTICS } from '../../../core/diagnostics.js';
 import { NetworkError, TimeoutError } from '../../../core/errors.js';
 import { checkNumber, warnOfSettings } from '../../../core/settings.js';
 import type { HttpRequest, HttpResponse, Next, Plugin } from '../../../core/types.js';
+import { isPassingFailure } from '../../../http/status.js';
 import { originOf } from '../../../http/url.js';
 import { setBounded } from '../../../util/bounded-map.js';
 import { type Settled, settled, unwrap } from '../../../util/settled.js';
@@ -121,7 +122,7 @@ async function payForHedge(
 
 function invitesRetry({ response, error }: Outcome): boolean {
   if (!response) return error instanceof NetworkError || error instanceof TimeoutError;
-  return response.status >= 500 || response.status === 408 || response.status === 429;
+  return isPassingFailure(response.status);
 }
 
 /** A `RangeError` is misuse, which nothing retries. The outermost step swaps it for the outcome. */
