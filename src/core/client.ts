@@ -5,7 +5,7 @@ import { toJSON } from './call-state.js';
 import { checkCall } from './check-options.js';
 import type { Client } from './client-types.js';
 import { DIAGNOSTICS } from './diagnostics.js';
-import { ToroidError } from './errors.js';
+import { addFrames, ToroidError } from './errors.js';
 import { fetchAdapter } from './fetch-adapter.js';
 import { arrange, checkResponse, handOver, link } from './pipeline.js';
 import { replaceBody } from './replace-body.js';
@@ -74,12 +74,7 @@ export function createClient(list: PluginList = [], settings: ClientSettings = {
       if (!stream) throw new TypeError("Cannot stream: this host's fetch lacks ReadableStream");
       return replaceBody(response, stream);
     } catch (error) {
-      // An error made in a timer or a callback has no frame of the caller. One made here does.
-      if (error instanceof ToroidError) {
-        const value = error.stack + `${new Error().stack}`.replace(/^Error/, '');
-        // In Firefox, to assign a stack would make it enumerable.
-        Object.defineProperty(error, 'stack', { value, writable: true, configurable: true });
-      }
+      if (error instanceof ToroidError) addFrames(error, new Error());
       throw error;
     }
   }

@@ -42,6 +42,13 @@ export class ToroidError extends Error {
   }
 }
 
+/** An error made in a timer or a callback has no frame of the caller. One made `here` does. */
+export function addFrames(error: Error, here: Error): void {
+  const value = error.stack + `${here.stack}`.replace(/^Error/, '');
+  // In Firefox, to assign a stack would make it enumerable.
+  Object.defineProperty(error, 'stack', { value, writable: true, configurable: true });
+}
+
 type InstanceOf<Class> = Class extends abstract new (
   ...parameters: never
 ) => infer Instance

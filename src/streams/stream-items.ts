@@ -1,4 +1,4 @@
-import { NetworkError, TimeoutError } from '../core/errors.js';
+import { addFrames, NetworkError, TimeoutError } from '../core/errors.js';
 import { abortReason, onAbort } from '../core/signals.js';
 import type { HttpResponse } from '../core/types.js';
 import type { Relayed } from '../util/streams.js';
@@ -89,9 +89,8 @@ export function eachItem<Item>(
           }
           connection.read(value);
         } catch (error) {
-          // As for a call: an error made in a timer or a callback has no frame of the caller.
           if (error instanceof NetworkError || error instanceof TimeoutError)
-            error.stack += `${new Error().stack}`.replace(/^Error/, '');
+            addFrames(error, new Error());
           ending = { error };
         }
         if (connection.done) ending = 'cleanly';

@@ -261,3 +261,16 @@ test('a stream that is read to its end aborts nothing', async () => {
   await sleep(0);
   expect(sent[0].signal.aborted).toBe(false);
 });
+
+test("the error for a cut body keeps its stack out of its keys, as a call's error does", async () => {
+  const body = new ReadableStream({ pull: (source) => source.error(new Error('cut')) });
+  const { client } = stubbed([], () => ({
+    status: 200,
+    ok: true,
+    headers: new Headers(headers),
+    body,
+  }));
+  const error = await failure(collect(streamNdjson(client, 'https://h.test')));
+  expect(error.name).toBe('NetworkError');
+  expect(Object.keys(error)).toEqual(['name']);
+});
